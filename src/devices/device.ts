@@ -1,0 +1,84 @@
+import { ConditionError } from '../model/condition.js';
+import type { DeviceStatusBit } from '../smb/messages.js';
+
+/** What a device is told of the queue that it serves. */
+export interface DeviceContext {
+  queue: string;
+  /** A private folder that every symbiont of this manager shares and that outlives them: for locks and journals. */
+  stateDirectory: string;
+  /** Jobs that may yet restart. Unfinished output of this queue's other jobs is left over, and can be removed. */
+  interruptedEntries: number[];
+  /** Called when the device stops taking output, and with nothing when it takes output again. */
+  onTrouble(trouble?: DeviceTrouble): void;
+}
+
+export interface DeviceTrouble {
+  /** True when it cannot be reached at all; false when it is there but not reading. */
+  unavailable: boolean;
+  reason: string;
+}
+
+export interface JobFacts {
+  entry: number;
+  name: string;
+  user: string;
+  queue: string;
+  note?: string;
+  form: { name: string; length: number; width: number };
+  /** The character set of the bytes, or `none`. */
+  charset: string;
+  /** The time to write into documents. */
+  time: Date;
+  /** For a restart: how many bytes of its earlier output on this device the job wants kept. Can be 0. */
+  resumeAt?: number;
+}
+
+export interface Device {
+  readonly status: DeviceStatusBit[];
+  /** Real paper may stand anywhere on a page, so it gets a form feed after a queue start or an interruption. */
+  readonly holdsPaper: boolean;
+  /** Nothing of a job is delivered until `finish`, so a restart that cannot resume must begin at the job's start. */
+  readonly deliversWhole: boolean;
+  /** The most that one write should carry. A pause takes effect between writes. */
+  readonly writeSize: number;
+  /** How many of the bytes taken a lost connection may lose after all. */
+  readonly bufferBytes: number;
+  /**
+   * Waits for as long as the device is off or in use. Aborting the signal makes this and every waiting method of
+   * the job reject at once; `abandon` is then still to be called on a job that was returned.
+   */
+  startJob(job: JobFacts, signal: AbortSignal): Promise<DeviceJob>;
+  /** Called when no job is open. */
+  close(): Promise<void>;
+}
+
+/** One job's output. Offsets count from the job's first byte, including those that a resumed job kept. */
+export interface DeviceJob {
+  /** The earlier output is there, cut back to exactly `resumeAt`; writes continue it. */
+  readonly resumed: boolean;
+  /**
+   * Resolves when the device can accept more. Writes are made in order, and several may be outstanding. The caller
+   * may reuse the bytes once the promise has settled.
+   */
+  write(bytes: Uint8Array): Promise<void>;
+  /** How many bytes the device itself has. Cheap, and still answers after a failure. */
+  taken(): number;
+  /** Resolves when the device has taken every byte written. */
+  drain(): Promise<void>;
+  /** Makes what was taken survive a power cut. May be called while writes are outstanding. */
+  sync(): Promise<void>;
+  /** Resolves when the job is complete, with the path of its output if that is a file. */
+  finish(): Promise<string | undefined>;
+  /**
+   * Ends the job at once and never rejects; what the device has not taken is discarded. With `keep`, the job may
+   * restart at that offset: a file is cut back to it. Without, undelivered output is removed.
+   */
+  abandon(keep?: number): Promise<void>;
+}
+
+/** The link to the device broke in mid-job. The job restarts from a checkpoint, where other errors fail it. */
+export class DeviceLostError extends ConditionError {
+  constructor(message: string) {
+    super('PSM', 'DEVLOST', message);
+  }
+}

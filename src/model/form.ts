@@ -1,0 +1,86 @@
+import { ConditionError } from './condition.js';
+
+export interface Margins {
+  top: number;
+  bottom: number;
+  left: number;
+  right: number;
+}
+
+/** The shape of a page, in lines and columns. */
+export interface Geometry {
+  length: number;
+  width: number;
+  margin: Margins;
+  /** What happens to text past the right margin. */
+  overflow: 'truncate' | 'wrap' | 'none';
+}
+
+export interface Form extends Geometry {
+  name: string;
+  number: number;
+  description: string;
+  stock: string;
+  sheetFeed: boolean;
+  setup: string[];
+  pageSetup: string[];
+}
+
+export type GeometryChanges = Partial<Omit<Geometry, 'margin'>> & { margin?: Partial<Margins> };
+
+export const DEFAULT_FORM: Form = {
+  name: 'DEFAULT',
+  number: 0,
+  description: 'System-defined default',
+  stock: 'DEFAULT',
+  length: 66,
+  width: 132,
+  margin: { top: 0, bottom: 6, left: 0, right: 0 },
+  overflow: 'truncate',
+  sheetFeed: false,
+  setup: [],
+  pageSetup: [],
+};
+
+/** The body lines that `/HEADER` takes. */
+export const HEADER_LINES = 2;
+
+export function changeGeometry<Shape extends Geometry>(shape: Shape, changes: GeometryChanges): Shape {
+  return {
+    ...shape,
+    length: changes.length ?? shape.length,
+    width: changes.width ?? shape.width,
+    overflow: changes.overflow ?? shape.overflow,
+    margin: {
+      top: changes.margin?.top ?? shape.margin.top,
+      bottom: changes.margin?.bottom ?? shape.margin.bottom,
+      left: changes.margin?.left ?? shape.margin.left,
+      right: changes.margin?.right ?? shape.margin.right,
+    },
+  };
+}
+
+/** Refuses a page on which nothing could print. */
+export function checkGeometry({ length, width, margin }: Geometry, withHeader = false): void {
+  const refuse = (why: string): never => {
+    throw new ConditionError('JBC', 'INVFORM', why);
+  };
+  if (!Number.isInteger(length) || length < 1 || length > 255) refuse(`/LENGTH must be 1 to 255, not ${length}`);
+  if (!Number.isInteger(width) || width < 1 || width > 65535) refuse(`/WIDTH must be 1 to 65535, not ${width}`);
+  if (!Object.values(margin).every((size) => Number.isInteger(size) && size >= 0)) {
+    refuse('each /MARGIN must be a whole number, 0 or more');
+  }
+  const body = length - margin.top - margin.bottom;
+  const vertical = `margins TOP=${margin.top} and BOTTOM=${margin.bottom} on a form of length ${length}`;
+  if (body < 1) refuse(`${vertical} leave no line to print on; change /MARGIN or /LENGTH`);
+  if (withHeader && body <= HEADER_LINES) {
+    refuse(
+      `${vertical} leave no room under the ${HEADER_LINES}-line header; drop /HEADER, or change /MARGIN or /LENGTH`,
+    );
+  }
+  if (width - margin.left - margin.right < 1) {
+    refuse(
+      `margins LEFT=${margin.left} and RIGHT=${margin.right} on a form of width ${width} leave no column to print in; change /MARGIN or /WIDTH`,
+    );
+  }
+}

@@ -1,0 +1,15 @@
+export const LIMITS = {
+  filesInJob: 1000,
+  defaultJobBytes: 4 * 1024 ** 3,
+  requestBytes: 1024 ** 2,
+  commandLineBytes: 64 * 1024,
+  listNesting: 8,
+  procedureNesting: 16,
+  moduleNesting: 16,
+  moduleBytes: 512 * 1024,
+  /** One line of the SMB wire, in either direction. */
+  wireLineBytes: 1024 ** 2,
+  psmStreams: 16,
+  smbStreams: 32,
+  standardStreams: 512,
+} as const;

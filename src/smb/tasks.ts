@@ -1,0 +1,160 @@
+import type { Form } from '../model/form.js';
+import type { JobFile, Separation } from '../model/job.js';
+import type { QueuePrinting } from '../model/queue.js';
+import type { PrintControlBit, SeparationControlBit, TaskItems } from './messages.js';
+
+/** As much of a job as its symbiont is told. Each file already holds the options given for the whole job. */
+export interface PrintableJob {
+  entry: number;
+  name: string;
+  queue: string;
+  user: string;
+  account: string;
+  uic: { group: number; member: number };
+  priority: number;
+  submitted: string;
+  files: JobFile[];
+  jobCount?: number;
+  after?: string;
+  note?: string;
+  characteristics?: string[];
+  parameters?: string[];
+  fixedTime?: string;
+}
+
+type Repeats = Pick<PrintableJob, 'files' | 'jobCount'>;
+
+export interface TaskPlace {
+  /** Index in the job's files. */
+  file: number;
+  fileCopy: number;
+  jobCopy: number;
+}
+
+function tasksInOneCopy(job: Repeats): number {
+  return job.files.reduce((sum, file) => sum + (file.copies ?? 1), 0);
+}
+
+export function taskCount(job: Repeats): number {
+  return tasksInOneCopy(job) * (job.jobCount ?? 1);
+}
+
+/** Tasks are numbered from 1, in the order A A B B for `/COPIES` and A B A B for `/JOB_COUNT`. */
+export function taskPlace(job: Repeats, task: number): TaskPlace {
+  const inOneCopy = tasksInOneCopy(job);
+  let earlier = (task - 1) % inOneCopy;
+  let file = 0;
+  for (const { copies = 1 } of job.files) {
+    if (earlier < copies) break;
+    earlier -= copies;
+    file++;
+  }
+  return { file, fileCopy: earlier + 1, jobCopy: Math.floor((task - 1) / inOneCopy) + 1 };
+}
+
+/**
+ * The items of `START_TASK`, but for those that only the caller knows: `FILE_IDENTIFICATION`, `MESSAGE_VECTOR`,
+ * `CHECKPOINT_DATA` and the bits of `REQUEST_CONTROL`.
+ */
+export function taskItems(job: PrintableJob, task: number, form: Form, queue: QueuePrinting): TaskItems {
+  const place = taskPlace(job, task);
+  const file = job.files[place.file] as JobFile;
+  const parameters = (job.parameters ?? []).map((value, index) => [`PARAMETER_${index + 1}`, value]);
+  return {
+    ACCOUNT_NAME: job.account,
+    AFTER_TIME: job.after,
+    BOTTOM_MARGIN: form.margin.bottom,
+    CARRIAGE_CONTROL: file.carriageControl ?? queue.defaults.carriageControl,
+    CHARACTERISTICS: job.characteristics ?? [],
+    CHARSET: queue.charset,
+    ENCODING: file.encoding ?? queue.defaults.encoding,
+    ENTRY_NUMBER: job.entry,
+    FILE_BYTES: file.bytes,
+    FILE_COPIES: file.copies ?? 1,
+    FILE_COUNT: place.fileCopy,
+    FILE_NUMBER: place.file + 1,
+    FILE_REVISION_TIME: job.fixedTime ?? file.modified,
+    FILE_SETUP_MODULES: file.setup ?? [],
+    FILE_SPECIFICATION: file.specification,
+    FIRST_PAGE: file.pages?.first,
+    FIXED_TIME: job.fixedTime,
+    FORM_LENGTH: form.length,
+    FORM_NAME: form.name,
+    FORM_SETUP_MODULES: form.setup,
+    FORM_WIDTH: form.width,
+    JOB_COPIES: job.jobCount ?? 1,
+    JOB_COUNT: place.jobCopy,
+    JOB_NAME: job.name,
+    JOB_RESET_MODULES: queue.separate.reset,
+    LAST_PAGE: file.pages?.last,
+    LEFT_MARGIN: form.margin.left,
+    NOTE: job.note,
+    PAGE_SETUP_MODULES: form.pageSetup,
+    ...Object.fromEntries(parameters),
+    PRINT_CONTROL: printControl(file, form, queue),
+    PRIORITY: job.priority,
+    QUEUE: job.queue,
+    RECORD_FORMAT: file.recordFormat ?? queue.defaults.recordFormat,
+    REQUEST_CONTROL: [],
+    RIGHT_MARGIN: form.margin.right,
+    SEPARATION_CONTROL: separationControl(job, task, place, queue),
+    TASK_NUMBER: task,
+    TIME_QUEUED: job.fixedTime ?? job.submitted,
+    TOP_MARGIN: form.margin.top,
+    UIC: job.uic,
+    USER_NAME: job.user,
+  };
+}
+
+function setBits<Bit extends string>(bits: Record<Bit, boolean | undefined>): Bit[] {
+  return (Object.keys(bits) as Bit[]).filter((bit) => bits[bit]);
+}
+
+function printControl(file: JobFile, form: Form, queue: QueuePrinting): PrintControlBit[] {
+  return setBits<PrintControlBit>({
+    DOUBLE_SPACE: file.space,
+    NO_INITIAL_FF: !queue.initialFormFeed,
+    NO_FINAL_FF: !queue.finalFormFeed,
+    NORECORD_BLOCKING: !queue.recordBlocking,
+    PAGE_HEADER: file.header,
+    PAGINATE: file.feed ?? queue.defaults.feed,
+    PASSALL: file.passall,
+    RECORD_BLOCKING: queue.recordBlocking,
+    // Reserved on VMS too.
+    SEQUENCED: false,
+    SHEET_FEED: form.sheetFeed,
+    TRUNCATE: form.overflow === 'truncate',
+    WRAP: form.overflow === 'wrap',
+  });
+}
+
+function separationControl(
+  job: PrintableJob,
+  task: number,
+  place: TaskPlace,
+  { defaults, separate }: QueuePrinting,
+): SeparationControlBit[] {
+  const file = job.files[place.file] as JobFile;
+  const first = task === 1;
+  const last = task === taskCount(job);
+  const opensJobCopy = place.file === 0 && place.fileCopy === 1;
+  const closesJobCopy = place.file === job.files.length - 1 && place.fileCopy === (file.copies ?? 1);
+  const due = (wanted: Separation, atEdge: boolean): boolean => wanted === 'all' || (wanted === 'one' && atEdge);
+  const burst = due(file.burst ?? defaults.burst, opensJobCopy);
+  const trailer = file.trailer ?? defaults.trailer;
+  const resets = separate.reset.length > 0;
+  return setBits<SeparationControlBit>({
+    FILE_BURST: burst,
+    FILE_FLAG: burst || due(file.flag ?? defaults.flag, opensJobCopy),
+    FILE_TRAILER: due(trailer, closesJobCopy),
+    FILE_TRAILER_ABORT: trailer !== 'none',
+    FIRST_FILE_OF_JOB: first,
+    JOB_BURST: first && separate.burst,
+    JOB_FLAG: first && (separate.flag || separate.burst),
+    JOB_RESET: last && resets,
+    JOB_RESET_ABORT: resets,
+    JOB_TRAILER: last && separate.trailer,
+    JOB_TRAILER_ABORT: separate.trailer,
+    LAST_FILE_OF_JOB: last,
+  });
+}

@@ -1,0 +1,58 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { onTestFinished } from 'vitest';
+
+/**
+ * A raw network printer on loopback. It reads `limit` bytes and then jams until `allow` raises the limit, so a test
+ * decides how far a job gets. With `bytesPerSecond` it is also slow.
+ */
+export async function tcpPrinter({ limit = Number.POSITIVE_INFINITY, bytesPerSecond = 0, port = 0 } = {}) {
+  const connections = [];
+  let total = 0;
+  let mostOpen = 0;
+  const open = new Set();
+  const flow = (socket) => (total < limit ? socket.resume() : socket.pause());
+
+  const server = createServer((socket) => {
+    const chunks = [];
+    connections.push(chunks);
+    open.add(socket);
+    mostOpen = Math.max(mostOpen, open.size);
+    const forget = () => open.delete(socket);
+    socket.on('error', forget).on('end', forget).on('close', forget);
+    socket.on('data', (chunk) => {
+      chunks.push(chunk);
+      total += chunk.length;
+      if (!bytesPerSecond) return flow(socket);
+      socket.pause();
+      setTimeout(() => flow(socket), (chunk.length / bytesPerSecond) * 1000);
+    });
+    flow(socket);
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+
+  const printer = {
+    port: server.address().port,
+    device: `tcp://127.0.0.1:${server.address().port}`,
+    /** Everything read so far. */
+    received: () => Buffer.concat(connections.flat()),
+    /** What each connection carried. */
+    jobs: () => connections.map((chunks) => Buffer.concat(chunks)),
+    total: () => total,
+    mostOpen: () => mostOpen,
+    allow(newLimit = Number.POSITIVE_INFINITY) {
+      limit = newLimit;
+      open.forEach(flow);
+    },
+    /** Breaks every connection, losing what was not yet read. */
+    reset() {
+      for (const socket of open) socket.resetAndDestroy();
+    },
+    async switchOff() {
+      printer.reset();
+      await new Promise((resolve) => server.close(resolve));
+    },
+  };
+  onTestFinished(printer.switchOff);
+  return printer;
+}
