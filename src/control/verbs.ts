@@ -232,7 +232,10 @@ export interface ConnectOptions {
   home?: string;
   /** A shared manager's socket. Defaults to `$SYMBIONT_SOCKET`. No manager is started for it. */
   socket?: string;
-  /** False rejects with `JOBQUEDIS` rather than start a manager. */
+  /**
+   * False rejects with `JOBQUEDIS` rather than start a manager. True starts the home's manager even when `socket` is
+   * named; `setManager` then makes it listen there.
+   */
   autostart?: boolean;
   /** Receives remarks on a request that succeeded, such as `QUENOTMOD`. */
   onNotice?(notice: Condition): void;

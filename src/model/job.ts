@@ -95,3 +95,12 @@ export interface Entry extends JobOptions {
 }
 
 export const DEFAULT_PRIORITY = 100;
+
+export const JOB_NAME_LENGTH = 39;
+
+/** As on VMS: the file's name in upper case, without folder, type or version. */
+export function defaultJobName(specification: string): string {
+  const file = specification.slice(specification.lastIndexOf('/') + 1).replace(/;\d*$/, '');
+  const name = file.replace(/(?<=.)\.[^.]*$/su, '').toUpperCase();
+  return [...name].slice(0, JOB_NAME_LENGTH).join('') || 'NONAME';
+}

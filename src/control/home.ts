@@ -1,0 +1,48 @@
+import { closeSync, openSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+
+/** Where a manager keeps each thing. */
+export interface HomePaths {
+  home: string;
+  socket: string;
+  log: string;
+  database: string;
+  spool: string;
+  libraries: string;
+  symbionts: string;
+  devices: string;
+  incoming: string;
+  output: string;
+}
+
+export function homePaths(named?: string): HomePaths {
+  const { SYMBIONT_HOME, XDG_STATE_HOME } = process.env;
+  const home = resolve(named || SYMBIONT_HOME || join(XDG_STATE_HOME || join(homedir(), '.local/state'), 'symbiont'));
+  return {
+    home,
+    socket: join(home, 'control.sock'),
+    log: join(home, 'manager.log'),
+    database: join(home, 'queues.db'),
+    spool: join(home, 'spool'),
+    libraries: join(home, 'libraries'),
+    symbionts: join(home, 'symbionts'),
+    devices: join(home, 'devices'),
+    incoming: join(home, 'incoming'),
+    output: join(home, 'output'),
+  };
+}
+
+/** The socket outside the home that `$SYMBIONT_SOCKET` names. */
+export function namedSocket(): string | undefined {
+  return process.env.SYMBIONT_SOCKET ? resolve(process.env.SYMBIONT_SOCKET) : undefined;
+}
+
+const SOCKET_NAME_BYTES = 103;
+
+/** A name for a socket that the kernel accepts however long its path is. It holds until `release`. */
+export function socketAddress(path: string): { address: string; release(): void } {
+  if (Buffer.byteLength(path) <= SOCKET_NAME_BYTES) return { address: path, release: () => {} };
+  const folder = openSync(dirname(path), 'r');
+  return { address: `/proc/self/fd/${folder}/${basename(path)}`, release: () => closeSync(folder) };
+}

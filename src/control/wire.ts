@@ -1,0 +1,66 @@
+import { type Condition, ConditionError } from '../model/condition.js';
+import { LIMITS } from '../model/limits.js';
+import type { Verbs } from './verbs.js';
+
+export type Verb = keyof Verbs;
+
+/**
+ * From a client, one JSON object a line. The files of a `print` follow it under its id: each as any number of `bytes`
+ * frames, whose raw data comes straight after the line, and then `endOfFile`. A connection uploads one job at a time.
+ */
+export type ClientFrame = { id: number } & (
+  | { verb: Verb; request: object; cwd?: string }
+  | { bytes: number }
+  | { endOfFile: true }
+  | { cancel: true }
+);
+
+/** From the manager, one JSON object a line. An error without an id ends the connection. */
+export interface ManagerFrame {
+  id?: number;
+  result?: unknown;
+  notices?: Condition[];
+  progress?: unknown;
+  error?: Condition;
+}
+
+export const NEWLINE = 0x0a;
+
+export function frameLine(frame: ClientFrame | ManagerFrame): string {
+  return `${JSON.stringify(frame)}\n`;
+}
+
+export function errorFrom({ facility = 'JBC', ident, message, severity }: Condition): ConditionError {
+  return new ConditionError(facility, ident, message, severity);
+}
+
+export function requestTooBig(): ConditionError {
+  const limit = `${LIMITS.requestBytes / 1024 ** 2} MiB`;
+  return new ConditionError('JBC', 'REQTOOBIG', `a control request is limited to ${limit}, file data aside`);
+}
+
+/** Gathers the pieces of a line, so that a long one is copied and decoded once. */
+export class LineBuffer {
+  private pieces: Buffer[] = [];
+  /** Bytes held of the unfinished line. */
+  size = 0;
+
+  /** Consumes up to the first newline. Without one, it keeps all the bytes and returns nothing. */
+  take(chunk: Buffer): { line: string; bytes: number; rest: Buffer } | undefined {
+    const end = chunk.indexOf(NEWLINE);
+    if (end < 0) {
+      if (chunk.length > 0) this.pieces.push(chunk);
+      this.size += chunk.length;
+      return undefined;
+    }
+    const last = chunk.subarray(0, end);
+    const whole = this.size === 0 ? last : Buffer.concat([...this.pieces, last]);
+    this.pieces = [];
+    this.size = 0;
+    return { line: whole.toString(), bytes: whole.length, rest: chunk.subarray(end + 1) };
+  }
+
+  *lines(chunk: Buffer): Iterable<string> {
+    for (let taken = this.take(chunk); taken; taken = this.take(taken.rest)) yield taken.line;
+  }
+}
