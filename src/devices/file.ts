@@ -1,0 +1,30 @@
+import { constants } from 'node:fs';
+import { access, realpath, stat } from 'node:fs/promises';
+import { openCharacterDevice } from './character-device.js';
+import type { Device, DeviceContext } from './device.js';
+import { ignoring, openFailure } from './failures.js';
+import { openFifo } from './fifo.js';
+import type { DeviceOptions } from './names.js';
+import { openRegularFile } from './regular-file.js';
+
+/** Opens `file:`, which is a regular file, a FIFO or a character device by what is at the path. */
+export async function openFile(path: string, options: DeviceOptions, context: DeviceContext): Promise<Device> {
+  const refuse = (error: unknown): never => {
+    throw openFailure(path, error);
+  };
+  const stats = await stat(path).catch(ignoring('ENOENT')).catch(refuse);
+  // A printer that is off has no node, and a regular file must not take its place.
+  const awaited = !stats && /^\/dev\/(?!shm\/)/.test(path);
+  if (awaited || stats?.isCharacterDevice())
+    return openCharacterDevice(path, await nodeIdentity(path), options, context);
+  if (!stats || stats.isFile()) return openRegularFile(path, options, context);
+  if (stats.isDirectory()) refuse(`it is a folder; for one file a job, use dir:${path}`);
+  if (!stats.isFIFO()) refuse('it is not a file, FIFO or character device');
+  await access(path, constants.W_OK).catch(refuse);
+  return openFifo(path, await nodeIdentity(path), options, context);
+}
+
+/** The same for every link to a device node or FIFO. */
+export async function nodeIdentity(path: string): Promise<string> {
+  return `node ${await realpath(path).catch(() => path)}`;
+}

@@ -1,0 +1,41 @@
+import { mkdir } from 'node:fs/promises';
+import type { Device, DeviceContext } from './device.js';
+import { openFailure } from './failures.js';
+import { type DeviceAddress, parseDeviceName, SERIAL_OPTIONS } from './names.js';
+
+/** Opens the device that `/ON` names, or rejects with the reason why it can never work. */
+export async function openDevice(name: string, context: DeviceContext): Promise<Device> {
+  const address = parseDeviceName(name);
+  await mkdir(context.stateDirectory, { recursive: true, mode: 0o700 });
+  const device = await openKind(address, context);
+  return address.options.lowercase ? { ...device, status: ['LOWERCASE', ...device.status] } : device;
+}
+
+/** Each kind is loaded when it is first needed, so a symbiont pays only for the kinds that its queues use. */
+async function openKind(address: DeviceAddress, context: DeviceContext): Promise<Device> {
+  const { options } = address;
+  switch (address.kind) {
+    case 'dir':
+      return (await import('./dir.js')).openDir(address.path, context);
+    case 'file':
+      return (await import('./file.js')).openFile(address.path, options, context);
+    case 'lpd':
+      return (await import('./lpd.js')).openLpd(address, context);
+    case 'null':
+      return (await import('./null.js')).openNull(context);
+    case 'pdf':
+      return (await import('./pdf.js')).openPdf(address.path, options.paper, context);
+    case 'pipe':
+      return (await import('./pipe.js')).openPipeCommand(address.command, context);
+    case 'serial':
+      return (await import('./serial.js')).openSerial(address.path, options, context);
+    case 'tcp':
+      return (await import('./tcp.js')).openTcp(address, context);
+    case 'path': {
+      const serial = await (await import('./serial.js')).isSerialLine(address.path);
+      const misplaced = address.given.find((option) => !serial && SERIAL_OPTIONS.includes(option));
+      if (misplaced) throw openFailure(address.path, `it is not a terminal, so ${misplaced} does not apply`);
+      return openKind({ ...address, kind: serial ? 'serial' : 'file' }, context);
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import { constants } from 'node:fs';
+import { access, link, lstat, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { codeOf } from '../model/condition.js';
+import type { Device, DeviceContext, DeviceJob, JobFacts } from './device.js';
+import { ignoring, openFailure } from './failures.js';
+import { FILE_WRITE_SIZE, type OpenFile, syncFolder } from './file-job.js';
+import type { JobSetting } from './ordered-job.js';
+import { makeFolder, PartialFiles } from './partial-files.js';
+import { StateNote, statePath } from './state-files.js';
+import { TroubleWatch } from './trouble.js';
+
+/** Gives a finished, synced file its public name, and says what that is. */
+export type Deliver = (finished: string, extension: string) => Promise<string>;
+
+/** Marks a file as one entry's output, in case the entry restarts because its completion was never recorded. */
+interface Receipt {
+  entry: number;
+  file: string;
+}
+
+const NAME_BYTES = 160;
+
+/** A device that leaves one whole file a job in a folder. */
+export async function openOutputFolder(
+  folder: string,
+  context: DeviceContext,
+  newJob: (file: OpenFile, setting: JobSetting, deliver: Deliver, facts: JobFacts) => DeviceJob,
+): Promise<Device> {
+  const trouble = new TroubleWatch(context);
+  const partials = new PartialFiles(folder, context);
+  const note = new StateNote<Receipt[]>(statePath(context, `${context.queue} ${folder}`, 'receipts'));
+  const mayRestart = ({ entry }: Receipt): boolean => context.interruptedEntries.includes(entry);
+  let receipts = ((await note.read()) ?? []).filter(mayRestart);
+  try {
+    await makeFolder(folder);
+    await access(folder, constants.W_OK | constants.X_OK);
+    await partials.sweep();
+    if (receipts.length === 0) await note.remove();
+  } catch (error) {
+    if (codeOf(error) !== 'ENOSPC') throw openFailure(`folder ${folder}`, error);
+  }
+
+  async function deliver({ entry, name, resumeAt }: JobFacts, finished: string, extension: string): Promise<string> {
+    const own = receipts.filter((receipt) => receipt.entry === entry && resumeAt !== undefined);
+    receipts = receipts.filter((receipt) => receipt.entry === entry || mayRestart(receipt));
+    receipts.push({ entry, file: await identityOf(finished) });
+    await note.write(receipts);
+    for (let version = 1; ; version++) {
+      const path = join(folder, `${entry}-${fileNameOf(name)}${version > 1 ? `.${version}` : ''}.${extension}`);
+      if (!(await renameIfFree(finished, path))) {
+        const present = await identityOf(path).catch(ignoring('ENOENT'));
+        if (!own.some(({ file }) => file === present)) continue;
+        await rename(finished, path);
+      }
+      await syncFolder(folder);
+      return path;
+    }
+  }
+
+  return {
+    status: [],
+    holdsPaper: false,
+    deliversWhole: true,
+    writeSize: FILE_WRITE_SIZE,
+    bufferBytes: 0,
+    async startJob(facts, signal): Promise<DeviceJob> {
+      const setting = { label: folder, trouble, signal };
+      return newJob(await partials.open(facts, setting), setting, deliver.bind(undefined, facts), facts);
+    },
+    close: async () => {},
+  };
+}
+
+/** Keeps what no shell or file system treats specially. */
+function fileNameOf(jobName: string): string {
+  const safe = jobName.replace(/[^\p{L}\p{M}\p{N}_.-]/gu, '_').replace(/\.{2,}/g, '_');
+  return safe.slice(0, new TextEncoder().encodeInto(safe, new Uint8Array(NAME_BYTES)).read) || 'JOB';
+}
+
+async function identityOf(path: string): Promise<string> {
+  const { ino, size, mtimeNs } = await lstat(path, { bigint: true });
+  return `${ino} ${size} ${mtimeNs}`;
+}
+
+/** A plain rename would replace another job's file, where a link is refused. */
+async function renameIfFree(from: string, to: string): Promise<boolean> {
+  try {
+    await link(from, to);
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    // FAT and some network file systems have no links.
+    ignoring('EPERM', 'ENOTSUP', 'ENOSYS')(error);
+    if (await lstat(to).catch(ignoring('ENOENT'))) return false;
+    await rename(from, to);
+  }
+  await rm(from, { force: true });
+  return true;
+}

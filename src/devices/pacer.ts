@@ -1,0 +1,31 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const STEPS_A_SECOND = 50;
+
+/** Holds output to `?cps=N`, in steps small enough for a printer with next to no buffer. 0 does not pace. */
+export class Pacer {
+  /** The most to send at once. */
+  readonly step: number;
+  private due = 0;
+
+  constructor(private readonly cps: number) {
+    this.step = cps ? Math.ceil(cps / STEPS_A_SECOND) : Infinity;
+  }
+
+  /** Waits until the printer has had time for everything sent. */
+  async ready(signal: AbortSignal): Promise<void> {
+    const wait = this.due - performance.now();
+    if (wait > 0) await sleep(Math.ceil(wait), undefined, { signal });
+  }
+
+  sent(count: number): void {
+    if (!this.cps) return;
+    // A late timer is made up for, but an idle spell earns no burst.
+    this.due = Math.max(this.due, performance.now() - 1000 / STEPS_A_SECOND) + (count / this.cps) * 1000;
+  }
+}
+
+/** A write that takes a quarter of a second at the slowest of the rates given, so that a pause is prompt. */
+export function writeSizeFor(most: number, ...rates: number[]): number {
+  return Math.min(most, ...rates.filter(Boolean).map((rate) => Math.max(16, Math.ceil(rate / 4))));
+}

@@ -1,0 +1,131 @@
+import { afterByte, ENDED_BEFORE, Syntax } from '../format/escapes.js';
+import { columnsOf } from '../format/width.js';
+import { BS, CR, DEL, ESC, FF, LF, SPACE, TAB, VT } from '../model/ascii.js';
+
+const UNDERSCORE = 0x5f;
+const LAST_CONTROL = 0x9f;
+
+/** As many as fit on the widest page that PDF allows. A longer line goes on in the next, as on most printers. */
+export const MOST_COLUMNS = 1980;
+/** Past this many different characters in one place, it is black. */
+const MOST_LAYERS = 16;
+
+/** What has been struck on one line, by column. */
+export class StruckLine {
+  /** Code points. The first layer is the text; the others hold what was struck over it. */
+  readonly layers: [number[], ...number[][]] = [[]];
+  readonly bold: boolean[] = [];
+  readonly underlined: boolean[] = [];
+
+  strike(column: number, character: number): void {
+    const [text] = this.layers;
+    const present = text[column];
+    if (present === undefined) {
+      while (text.length < column) text.push(SPACE);
+      text.push(character);
+    } else if (character === present) {
+      if (character !== SPACE) this.bold[column] = true;
+    } else if (character === UNDERSCORE || present === UNDERSCORE) {
+      const other = character === UNDERSCORE ? present : character;
+      // Between words, an underscore is part of the underline only if the word before has one.
+      const underline = other !== SPACE || this.underlined[column - 1] === true;
+      text[column] = underline ? other : UNDERSCORE;
+      if (underline) this.underlined[column] = true;
+    } else if (present === SPACE) text[column] = character;
+    else if (character !== SPACE) this.overstrike(column, character);
+  }
+
+  /** An accent joins its letter where Unicode has the pair, which keeps the word searchable. */
+  accent(column: number, mark: number): void {
+    const [text] = this.layers;
+    const [joined, left] = String.fromCodePoint(text[column] ?? SPACE, mark).normalize();
+    if (left === undefined && column < text.length) text[column] = joined?.codePointAt(0) ?? SPACE;
+    else if (/\p{M}/u.test(String.fromCodePoint(mark))) this.overstrike(column, mark);
+  }
+
+  private overstrike(column: number, character: number): void {
+    for (let depth = 1; depth < MOST_LAYERS; depth++) {
+      const layer = this.layers[depth] ?? [];
+      this.layers[depth] = layer;
+      while (layer.length <= column) layer.push(SPACE);
+      if (layer[column] === SPACE) layer[column] = character;
+      if (layer[column] === character) return;
+    }
+  }
+}
+
+/** A page's lines by number, with holes for those that were never struck. */
+export type StruckPage = (StruckLine | undefined)[];
+
+/** A printer without paper: it follows the carriage through formatted text, and keeps what was struck where. */
+export class Carriage {
+  private page: StruckPage = [];
+  private line = 0;
+  private column = 0;
+  private syntax: Syntax = Syntax.Text;
+  private ejected: StruckPage[] = [];
+
+  constructor(private readonly formLength: number) {}
+
+  /** Takes more text, and returns the pages that it completed. */
+  print(text: string): StruckPage[] {
+    for (let at = 0; at < text.length; at++) {
+      const character = text.codePointAt(at) ?? SPACE;
+      if (character > 0xffff) at++;
+      if (this.syntax !== Syntax.Text) {
+        const next = afterByte(this.syntax, character);
+        this.syntax = next === ENDED_BEFORE ? Syntax.Text : next;
+        if (next !== ENDED_BEFORE) continue;
+      }
+      if (character < SPACE) this.control(character);
+      else if (character < DEL || character > LAST_CONTROL) this.strike(character);
+    }
+    return this.ejected.splice(0);
+  }
+
+  /** The last page, if no form feed followed its marks. */
+  end(): StruckPage[] {
+    const marked = this.page.some((line) => line?.layers[0].some((character) => character !== SPACE));
+    return marked ? [this.page] : [];
+  }
+
+  private control(character: number): void {
+    if (character === CR) this.column = 0;
+    else if (character === LF || character === VT) this.newLine();
+    else if (character === FF) {
+      this.eject();
+      this.column = 0;
+    } else if (character === BS) this.column = Math.max(0, this.column - 1);
+    else if (character === TAB) this.column += 8 - (this.column % 8);
+    else if (character === ESC) this.syntax = Syntax.Escape;
+  }
+
+  private strike(character: number): void {
+    const columns = columnsOf(character);
+    if (this.column + columns > MOST_COLUMNS) this.newLine();
+    this.passPerforation();
+    const line = this.page[this.line] ?? new StruckLine();
+    this.page[this.line] = line;
+    if (columns === 0) line.accent(Math.min(Math.max(0, this.column - 1), MOST_COLUMNS - 1), character);
+    else line.strike(this.column, character);
+    this.column += columns;
+  }
+
+  /** The carriage returns too, since a `/PASSALL` file with bare line feeds should not run off the page. */
+  private newLine(): void {
+    this.passPerforation();
+    this.line++;
+    this.column = 0;
+  }
+
+  /** Put off until the next page is needed, so that a full page and its form feed make one page. */
+  private passPerforation(): void {
+    if (this.line >= this.formLength) this.eject();
+  }
+
+  private eject(): void {
+    this.ejected.push(this.page);
+    this.page = [];
+    this.line = 0;
+  }
+}
