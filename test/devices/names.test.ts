@@ -1,0 +1,91 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { checkDeviceName, hasDeviceScheme, parseDeviceName, resolveDeviceName } from '../../src/devices/names.js';
+import { testDevice } from '../support/device.js';
+import { scratchFolder } from '../support/home.js';
+
+test.each([
+  ['tcp://lp1', { kind: 'tcp', host: 'lp1', port: 9100, options: { linger: 5, hold: false, buffer: 65536 } }],
+  ['TCP://LP1:2001/?HOLD=1&LINGER=0.5', { host: 'lp1', port: 2001, options: { hold: true, linger: 0.5 } }],
+  ['tcp://[::1]:9101', { host: '::1', port: 9101 }],
+  ['lpd://vax/SYS$PRINT', { kind: 'lpd', port: 515, queue: 'SYS$PRINT' }],
+  ['serial:/dev/ttyS0', { options: { baud: 9600, bits: 8, parity: 'none', stop: 1, flow: 'xon' } }],
+  [
+    'serial:/dev/ttyS0?baud=300&bits=7&parity=even&stop=2',
+    { options: { baud: 300, bits: 7, parity: 'even', stop: 2 } },
+  ],
+  ['pdf:/out?paper=plain', { kind: 'pdf', path: '/out', options: { paper: 'plain' } }],
+  ['pipe:grep -E "a?b" | lp', { kind: 'pipe', command: 'grep -E "a?b" | lp' }],
+  ['dir:/what?/now?', { path: '/what?/now' }],
+  ['/dev/ttyS0?baud=1200', { kind: 'path', path: '/dev/ttyS0' }],
+  ['null:', { kind: 'null' }],
+])('%s is read', (name, address) => {
+  expect(parseDeviceName(name)).toMatchObject(address);
+});
+
+test.each([
+  ['', /name a path/],
+  ['ipp://lp1', /no such kind of device/],
+  ['LPA0:', /DEFINE that name/],
+  ['tcp:lp1', /tcp:\/\/HOST/],
+  ['tcp://', /tcp:\/\/HOST/],
+  ['tcp://lp1/queue', /tcp:\/\/HOST/],
+  ['tcp://lp1:0', /port must be/],
+  ['tcp://lp1:70000', /port must be/],
+  ['tcp://lp1?linger=-1', /linger must be a number/],
+  ['tcp://lp1?hold', /hold must be 0 or 1/],
+  ['tcp://lp1?baud=9600', /no option "baud"; this device takes linger/],
+  ['lpd://vax', /QUEUE/],
+  ['lpd://vax/two words', /QUEUE/],
+  ['serial:/dev/ttyS0?baud=fast', /baud must be/],
+  ['serial:/dev/ttyS0?flow=dtr', /xon or rtscts or none/],
+  ['file:/out?cps=0', /cps must be/],
+  ['dir:', /path must follow/],
+  ['dir:/out?paper=plain', /takes none/],
+  ['pdf:/out?paper=pink', /greenbar or plain/],
+  ['pipe: ', /command must follow/],
+  ['null:x', /nothing may follow/],
+  ['file:/a\nb', /"file:\/a\?b": it holds a control character/],
+])('%j is refused with its cause', (name, cause) => {
+  expect(() => checkDeviceName(name)).toThrow(cause);
+});
+
+test.each([
+  ['dir:out', 'dir:/work/out'],
+  ['pdf:../out?paper=plain', 'pdf:/out?paper=plain'],
+  ['out.txt', '/work/out.txt'],
+  ['./lp?cps=10', '/work/lp?cps=10'],
+  ['pipe:./filter -x', "pipe:'/work'/./filter -x"],
+  ...['file:/abs', 'tcp://lp1', 'pipe:lp -o raw', 'null:', 'LPA0:', 'LPA0', 'ipp://x', 'dir:'].map((name) => [
+    name,
+    name,
+  ]),
+])('%s typed in /work is %s', (name, resolved) => {
+  expect(resolveDeviceName(name, '/work')).toBe(resolved);
+});
+
+test('a question mark in the working folder does not begin options', () => {
+  expect(parseDeviceName(resolveDeviceName('dir:out', '/why?not'))).toMatchObject({ path: '/why?not/out' });
+});
+
+test('a plain word is a path when that file exists', () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'lp'), '');
+  expect(resolveDeviceName('lp', folder)).toBe(join(folder, 'lp'));
+});
+
+test('only our schemes count as schemes', () => {
+  expect(['Dir:x', 'null:', 'LPA0:', './dir:x'].map(hasDeviceScheme)).toEqual([true, true, false, false]);
+});
+
+test.each([
+  ['null:', ['LOWERCASE'], false],
+  ['pipe:cat', ['LOWERCASE'], false],
+  ['tcp://127.0.0.1', ['LOWERCASE', 'REMOTE'], true],
+  ['tcp://127.0.0.1?lowercase=0', ['REMOTE'], true],
+  ['lpd://127.0.0.1/lp', ['LOWERCASE', 'REMOTE'], false],
+  ['/dev/null', ['LOWERCASE'], true],
+])('%s reports %j', async (name, status, holdsPaper) => {
+  expect((await testDevice(name)).device).toMatchObject({ status, holdsPaper });
+});

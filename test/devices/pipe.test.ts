@@ -1,0 +1,72 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { DeviceLostError } from '../../src/devices/device.js';
+import { numberedBytes, outcomeOf, testDevice } from '../support/device.js';
+import { scratchFolder } from '../support/home.js';
+
+const isRunning = (pid) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+
+test('the command gets the job on a pipe that /dev/stdin can open', async () => {
+  const output = join(scratchFolder(), 'output');
+  const data = numberedBytes(1_000_000);
+  await (await testDevice(`pipe:cat /dev/stdin > ${output}`)).print(data);
+  expect(readFileSync(output).equals(data)).toBe(true);
+});
+
+test('job facts come in the environment, as text', async () => {
+  const folder = scratchFolder();
+  const { print } = await testDevice(`pipe:cd ${folder} && env > facts && echo "$SYMBIONT_JOB_NAME" > name`);
+  await print('x', { entry: 7, name: '$(touch a);`touch b`', note: 'one\ntwo\x1b[2J\0' });
+  expect(readdirSync(folder)).toEqual(['facts', 'name']);
+  expect(readFileSync(join(folder, 'facts'), 'utf8').split('\n')).toEqual(
+    expect.arrayContaining([
+      'SYMBIONT_ENTRY=7',
+      'SYMBIONT_JOB_NAME=$(touch a);`touch b`',
+      'SYMBIONT_USER=alice',
+      'SYMBIONT_QUEUE=LP',
+      'SYMBIONT_NOTE=one?two?[2J?',
+      'SYMBIONT_FORM=DEFAULT',
+      'SYMBIONT_FORM_LENGTH=66',
+      'SYMBIONT_FORM_WIDTH=132',
+      'SYMBIONT_CHARSET=utf-8',
+    ]),
+  );
+});
+
+test.each([
+  ['cat; seq 100000 >&2; echo no toner >&2; exit 3', /exited with status 3: [\d ]{1,400} 100000 no toner$/],
+  ['echo early >&2; exit 4', /exited with status 4: early$/],
+  ['no-such-program', /status 127: .*not found/],
+  ['kill -TERM $$', /was ended by SIGTERM$/],
+])('%s fails the job with its cause', async (command, cause) => {
+  const error = await outcomeOf((await testDevice(`pipe:${command}`)).print(numberedBytes(300_000)));
+  expect(error.message).toMatch(cause);
+  expect(error).not.toBeInstanceOf(DeviceLostError);
+});
+
+test('a command that exits 0 without reading everything completes the job', async () => {
+  await expect((await testDevice('pipe:head -n 1')).print(numberedBytes(300_000))).resolves.toBeUndefined();
+});
+
+test('an abort ends a command that is not reading, with its children, even if they ignore SIGTERM', async () => {
+  const pidFile = join(scratchFolder(), 'pid');
+  const { start, send, trouble } = await testDevice(`pipe:trap '' TERM; sleep 600 & echo $! > ${pidFile}; wait`);
+  const job = await start();
+  const sending = outcomeOf(send(job, numberedBytes(300_000)));
+  await expect.poll(() => trouble()?.reason).toMatch(/is not reading/);
+  const pid = readFileSync(pidFile, 'utf8').trim();
+  expect(isRunning(pid)).toBe(true);
+  await job.abandon();
+  expect(await sending).toBeInstanceOf(Error);
+  await expect.poll(() => isRunning(pid)).toBe(false);
+});
+
+test('an abandoned command never sees the end of its input', async () => {
+  const folder = scratchFolder();
+  const job = await (await testDevice(`pipe:cat; touch ${folder}/printed`)).start();
+  await job.write(Buffer.from('half'));
+  await job.drain();
+  await job.abandon();
+  expect(readdirSync(folder)).toEqual([]);
+});
