@@ -97,11 +97,8 @@ class LpdJob extends WholeJob {
       return createReadStream(this.file.path);
     };
     const slow = { unavailable: false, reason: `${this.label} is not reading` };
-    const wait = async <Value>(step: Promise<Value>): Promise<Value> => {
-      const value = await this.trouble.ifSlow(unlessAborted(step, this.signal), () => slow);
-      if (this.dataSent) this.trouble.clear();
-      return value;
-    };
+    const wait = <Value>(step: Promise<Value>): Promise<Value> =>
+      this.trouble.ifSlow(unlessAborted(step, this.signal), () => slow);
     try {
       this.dataSent = false;
       await sendJob(socket, { ...facts, queue: address.queue, bytes: this.written, data }, wait);

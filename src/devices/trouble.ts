@@ -41,14 +41,16 @@ export class TroubleWatch {
     this.context.onTrouble();
   }
 
-  /** Reports the trouble if `promise` is slow. The caller clears it, as it knows what counts as progress. */
+  /** Reports the trouble for as long as `promise` is overdue, unless other trouble is known already. */
   async ifSlow<Value>(promise: Promise<Value>, trouble: () => DeviceTrouble): Promise<Value> {
-    const timer = setTimeout(() => this.reason === undefined && this.report(trouble()), PATIENCE_MS);
-    try {
-      return await promise;
-    } finally {
-      clearTimeout(timer);
-    }
+    let reported = false;
+    const timer = setTimeout(() => {
+      reported = this.reason === undefined;
+      if (reported) this.report(trouble());
+    }, PATIENCE_MS);
+    const value = await promise.finally(() => clearTimeout(timer));
+    if (reported) this.clear();
+    return value;
   }
 
   /**

@@ -79,7 +79,12 @@ class ArrivingJob {
   }
 
   async submitIfWhole(): Promise<void> {
-    if (!this.control?.files.every(({ dataFile }) => this.dataFiles.has(dataFile))) return;
+    if (!this.control) return;
+    const awaited = new Set(this.control.files.map(({ dataFile }) => dataFile));
+    // To acknowledge it would tell the client that a job is safe which can never be whole.
+    const stray = Array.from(this.dataFiles.keys()).find((name) => !awaited.has(name));
+    if (stray !== undefined) throw new LpdError(`the control file does not name data file "${stray}"`);
+    if (this.dataFiles.size < awaited.size) return;
     const { queue, address, queues, log } = this.reception;
     const { host, user, files: printLines, ...naming } = this.control;
     const modified = new Date().toISOString();
@@ -119,6 +124,7 @@ class ArrivingJob {
       file.bytes += bytes.length;
       yield bytes;
     }
+    reader.checkCleanEnd();
   }
 
   private checkRoomFor(count: number): void {

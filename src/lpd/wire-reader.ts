@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { descriptorOf, takeSocketError } from '../linux/system-calls.js';
 import { LpdError } from './protocol.js';
 
 /** Reads lines and counted bytes from a connection, holding no more than one chunk and one line. */
@@ -6,7 +7,7 @@ export class WireReader {
   private readonly chunks: AsyncIterator<Buffer>;
   private held: Buffer = Buffer.alloc(0);
 
-  constructor(socket: Socket) {
+  constructor(private readonly socket: Socket) {
     // The last answer may be due after the other side has finished sending.
     this.chunks = socket.iterator({ destroyOnReturn: false });
   }
@@ -17,6 +18,12 @@ export class WireReader {
     const bytes = this.held.subarray(0, most);
     this.held = this.held.subarray(bytes.length);
     return bytes;
+  }
+
+  /** Node.js reports a reset that follows closely on data as an ordinary end. */
+  checkCleanEnd(): void {
+    const error = takeSocketError(descriptorOf(this.socket));
+    if (error) throw error;
   }
 
   async byte(): Promise<number | undefined> {

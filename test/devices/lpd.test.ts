@@ -1,0 +1,129 @@
+import { once } from 'node:events';
+import { readdirSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { buffer } from 'node:stream/consumers';
+import { expect, onTestFinished, test } from 'vitest';
+import { DeviceLostError } from '../../src/devices/device.js';
+import { WireReader } from '../../src/lpd/wire-reader.js';
+import { numberedBytes, outcomeOf, testDevice } from '../support/device.js';
+
+/** An LPD server whose answer to each step is `answer(step)`: a code, `drop` or `silence`. */
+async function lpdServer(answer = () => 0, port = 0) {
+  const jobs = [];
+  const sockets = [];
+  async function serve(socket) {
+    const reader = new WireReader(socket);
+    const job = { sourcePort: socket.remotePort };
+    async function reply(step) {
+      const code = answer(step);
+      if (code === 'silence') await once(socket, 'close');
+      else if (code !== 'drop') socket.write(Buffer.of(code));
+      if (code !== 0) throw new Error('refused');
+    }
+    job.command = String(await reader.line(1000));
+    await reply('queue');
+    for (const kind of ['control', 'data']) {
+      const count = Number.parseInt(String(await reader.line(1000)).slice(1), 10);
+      await reply(`${kind} count`);
+      job[kind] = (await buffer(reader.exactly(count + 1))).toString().slice(0, -1);
+      await reply(kind);
+    }
+    jobs.push(job);
+  }
+  const server = createServer((socket) => {
+    sockets.push(socket.on('error', () => {}));
+    outcomeOf(serve(socket)).then(() => socket.end());
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  function close() {
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  }
+  onTestFinished(close);
+  return { jobs, close, port: server.address().port, device: `lpd://127.0.0.1:${server.address().port}/raw` };
+}
+
+const partialFiles = (folder) => readdirSync(folder).filter((name) => name.endsWith('.part'));
+
+test('a job goes as preformatted data, with names that stay text', async () => {
+  const server = await lpdServer();
+  const { print, stateDirectory } = await testDevice(server.device);
+  const data = numberedBytes(2_000_000).toString();
+  await print(data, { entry: 1042, name: `a\nU/etc/passwd${'é'.repeat(99)}`, user: 'bob@vax\nH' });
+  expect(server.jobs).toMatchObject([{ command: '\x02raw', data }]);
+  expect(server.jobs[0].control).toMatch(
+    /^H[\w.-]+\nPbob_vax_H\nJa\?U\/etc\/passwdé{42}\nl(dfA042[\w.-]+)\nU\1\nNa\?U\/etc\/passwdé{58}\n$/,
+  );
+  expect(partialFiles(stateDirectory)).toEqual([]);
+});
+
+test('an empty job completes without a server', async () => {
+  const server = await lpdServer();
+  server.close();
+  await expect((await testDevice(server.device)).print('')).resolves.toBeUndefined();
+});
+
+test('a server that is off is waited for', async () => {
+  const off = await lpdServer();
+  off.close();
+  const { print, trouble } = await testDevice(off.device);
+  const printing = print('late');
+  await expect.poll(trouble).toEqual({ unavailable: true, reason: expect.stringMatching(/connection refused/) });
+  const server = await lpdServer(undefined, off.port);
+  await printing;
+  expect([server.jobs[0].data, trouble()]).toEqual(['late', undefined]);
+});
+
+test.each([
+  ['queue', 1, /refused queue raw/],
+  ['data count', 2, /no space/],
+  ['data', 2, /no space/],
+  ['control', 'drop', /closed the connection/],
+])('a server that answers the %s step with %s stalls the queue, once, until it relents', async (step, code, cause) => {
+  let refusals = 0;
+  const server = await lpdServer((asked) => (asked === step && refusals++ < 7 ? code : 0));
+  const { print, troubles } = await testDevice(server.device);
+  await print('patient');
+  expect(troubles.map((trouble) => trouble?.reason)).toEqual([expect.stringMatching(cause), undefined]);
+  expect(server.jobs).toMatchObject([{ data: 'patient' }]);
+});
+
+test('a server that refuses the job itself fails it', async () => {
+  const server = await lpdServer((step) => (step === 'data count' ? 1 : 0));
+  const { print, stateDirectory } = await testDevice(server.device);
+  await expect(print('large')).rejects.toMatchObject({
+    ident: 'WRITEERR',
+    message: expect.stringMatching(/refused a file of 5 bytes/),
+  });
+  expect(partialFiles(stateDirectory)).toEqual([]);
+});
+
+test('a job without its last acknowledgement is lost, and its restart sends it whole', async () => {
+  let drops = 0;
+  const server = await lpdServer((step) => (step === 'data' && drops++ === 0 ? 'drop' : 0));
+  const { start, send, print } = await testDevice(server.device);
+  const job = await start();
+  await send(job, 'one\ftwo\f');
+  expect(await outcomeOf(job.finish())).toBeInstanceOf(DeviceLostError);
+  await job.abandon(4);
+  await print('two\f', { resumeAt: 4 });
+  expect(server.jobs).toMatchObject([{ data: 'one\ftwo\f' }]);
+});
+
+test('an abort ends the wait for a silent server', async () => {
+  const server = await lpdServer(() => 'silence');
+  const { print, trouble, stateDirectory } = await testDevice(server.device);
+  const stopper = new AbortController();
+  const printing = outcomeOf(print('text', {}, stopper.signal));
+  await expect.poll(() => trouble()?.reason).toMatch(/is not reading/);
+  stopper.abort();
+  expect(await printing).toBeInstanceOf(Error);
+  expect([trouble(), partialFiles(stateDirectory)]).toEqual([undefined, []]);
+});
+
+test('reserve=1 sends from a port of the RFC, or says that it lacks the right', async () => {
+  const server = await lpdServer();
+  const { print, trouble } = await testDevice(`${server.device}?reserve=1`);
+  outcomeOf(print('text'));
+  await expect.poll(() => `${server.jobs[0]?.sourcePort ?? trouble()?.reason}`).toMatch(/^7(2[1-9]|3[01])$|needs root/);
+});
