@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 for (const name of existsSync('dist') ? readdirSync('dist') : []) {
@@ -24,5 +24,9 @@ await build({
   platform: 'node',
   target: 'node20',
   packages: 'external',
+  external: ['preview/preview', 'manager/run']
+    .filter((name) => !existsSync(`src/${name}.ts`))
+    .map((name) => `../${name}.js`),
+  define: { VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version) },
   logLevel: 'warning',
 });

@@ -5,6 +5,7 @@ export const LIMITS = {
   commandLineBytes: 64 * 1024,
   listNesting: 8,
   procedureNesting: 16,
+  procedureBytes: 4 * 1024 ** 2,
   moduleNesting: 16,
   moduleBytes: 512 * 1024,
   /** One line of the SMB wire, in either direction. */

@@ -1,0 +1,112 @@
+import type { Outcome } from '../commands/command.js';
+import { FileFinder, typeOf } from '../commands/files/look-up.js';
+import { writeNamedFile } from '../commands/files/named-files.js';
+import { checkComplete, readCommandLine } from '../dcl/command-line.js';
+import { MalformedCommand } from '../dcl/malformed.js';
+import type { Surroundings } from '../dcl/qualifier-words.js';
+import { dclName, type Table } from '../dcl/qualifiers.js';
+import { findVerb } from '../dcl/verb-words.js';
+import { hasDeviceScheme } from '../devices/names.js';
+import { type Condition, toCondition } from '../model/condition.js';
+import type { ProcessSession } from './session.js';
+import { jsonText, report, textOfLines, writeLines, writeRaw } from './terminal.js';
+
+export const EXIT = { done: 0, failed: 1, malformed: 2, interrupted: 130 } as const;
+
+/** How a command ended. Its messages have been shown. */
+export interface Ending {
+  exit: number;
+  condition?: Condition;
+}
+
+function surroundingsOf(words: readonly string[]): Surroundings {
+  const finder = new FileFinder();
+  // Enough to tell a file from a qualifier: any type that some file of the command might inherit.
+  const typed = words.flatMap((word) => word.split(/[/,+]/).flatMap((part) => typeOf(part) ?? []));
+  const types = [...new Set(['.LIS', '.TXT', ...typed])].slice(0, 8);
+  return { hasDeviceScheme, probe: (name) => finder.probe(name, types) };
+}
+
+/** The qualifiers that chose a verb have done their work, unless its table gives them more. */
+function withSelectors(table: Table, selectors: string[]): Table {
+  const unread = selectors.filter((selector) => !Object.keys(table).some((key) => dclName(key) === selector));
+  const rows = unread.flatMap((selector) => [selector, selector.replace(/S$/, '')]);
+  return { ...table, ...Object.fromEntries(rows.map((name) => [`${name.toLowerCase()}`, { help: '', bare: true }])) };
+}
+
+async function carryOut(words: readonly string[], session: ProcessSession): Promise<Outcome> {
+  const found = findVerb(words, session.verbs, { hasDeviceScheme });
+  const { default: command } = await found.verb.load();
+  const syntax = { ...command, qualifiers: withSelectors(command.qualifiers, found.selectors) };
+  session.json &&= command.json !== undefined;
+  const invocation = readCommandLine(syntax, found, surroundingsOf(words));
+  const { json, help } = invocation.options;
+  session.json = json === true && !help;
+  if (help) return { lines: (await import('../commands/manual/help-text.js')).verbHelp(found.verb, command) };
+  checkComplete(command, invocation);
+  for (const notice of invocation.notices) session.notify(notice);
+  const acts = ([key]: [string, unknown]): boolean => key !== 'json' && command.qualifiers[key] !== undefined;
+  const options = Object.fromEntries(Object.entries(invocation.options).filter(acts));
+  return command.run({ ...invocation, options }, session);
+}
+
+async function present({ value, lines = [], bytes, file }: Outcome, json: boolean): Promise<void> {
+  if (file !== undefined) writeNamedFile(file, textOfLines(lines));
+  if (json) await writeRaw('stdout', jsonText(value));
+  else {
+    if (bytes?.length) await writeRaw('stdout', bytes);
+    if (file === undefined) await writeLines('stdout', lines);
+  }
+}
+
+/** A shell expands `$PRINT` to nothing. */
+function withShellHint(condition: Condition, words: readonly string[]): Condition {
+  const isLikely =
+    /^NO(?:SUCH|DST)QUE$/.test(condition.ident) && words.some((word) => /(?:^|[=:])SYS(?:$|\/)/i.test(word));
+  if (!isLikely || /shell/.test(condition.message)) return condition;
+  return {
+    ...condition,
+    message: `${condition.message}; a shell turns SYS$PRINT into SYS, so write 'SYS$PRINT' in single quotes`,
+  };
+}
+
+/** Shows an error in the forms that the command asked for. `context` says where in a procedure it arose. */
+export async function fail(
+  error: unknown,
+  { json = false, words = [] as readonly string[], context = [] as Condition[] } = {},
+): Promise<Ending> {
+  const condition = withShellHint(toCondition(error, 'DCL', 'UNEXPECTED'), words);
+  await report(condition, ...context);
+  if (json)
+    await writeRaw('stdout', jsonText({ error: { ident: condition.ident, message: condition.message } })).catch(
+      () => {},
+    );
+  if (error instanceof MalformedCommand) return { exit: EXIT.malformed, condition };
+  return { exit: condition.ident === 'INTERRUPT' ? EXIT.interrupted : EXIT.failed, condition };
+}
+
+/** For a command that fails before its qualifiers have been read. */
+export function asksForJson(words: readonly string[]): boolean {
+  const end = words.includes('--') ? words.indexOf('--') : words.length;
+  return words.slice(0, end).some((word) => word === '--json' || /\/JSON(?:\/|$)/.test(word) || /^\/json$/i.test(word));
+}
+
+export async function runCommand(
+  words: readonly string[],
+  session: ProcessSession,
+  context: Condition[] = [],
+): Promise<Ending> {
+  session.json = asksForJson(words);
+  try {
+    const outcome = await carryOut(words, session);
+    await present(outcome, session.json);
+    const [condition, ...more] = outcome.errors ?? [];
+    if (!condition) return { exit: EXIT.done };
+    await report(condition, ...more, ...context);
+    return { exit: EXIT.failed, condition };
+  } catch (error) {
+    return await fail(error, { json: session.json, words, context });
+  } finally {
+    session.endCommand();
+  }
+}

@@ -1,0 +1,112 @@
+import type { Interface } from 'node:readline';
+import { VERBS } from '../commands/catalog.js';
+import type { Line, Progress, Session } from '../commands/command.js';
+import { connect } from '../control/client.js';
+import type { Client, ConnectOptions } from '../control/verbs.js';
+import { type Condition, ConditionError } from '../model/condition.js';
+import { printable } from '../model/text.js';
+import { isTerminal, report, startProgress, textOfLines, writeLines, writeRaw } from './terminal.js';
+
+const CLEAR_SCREEN = '\x1b[H\x1b[2J';
+
+export class ProcessSession implements Session {
+  readonly verbs = VERBS;
+  /** Whether the current command is to print JSON. */
+  json = false;
+  lastEntry?: number;
+  private connection?: { client: Client; autostart?: boolean };
+  private interrupt?: AbortController;
+  private answers?: { reader: Interface; lines: AsyncIterator<string> };
+  private inputTaken = false;
+  private drawn?: string;
+
+  async client({ autostart }: Pick<ConnectOptions, 'autostart'> = {}): Promise<Client> {
+    // One that was made only to look must not keep later commands from starting a manager.
+    if (this.connection && autostart !== false && this.connection.autostart !== autostart) {
+      if (autostart || this.connection.autostart === false) this.disconnect();
+    }
+    this.connection ??= { client: await connect({ autostart, onNotice: (notice) => this.notify(notice) }), autostart };
+    return this.connection.client;
+  }
+
+  async runningClient(): Promise<Client | undefined> {
+    try {
+      return await this.client({ autostart: false });
+    } catch (error) {
+      if (error instanceof ConditionError && error.ident === 'JOBQUEDIS') return undefined;
+      throw error;
+    }
+  }
+
+  private disconnect(): void {
+    this.connection?.client.close();
+    this.connection = undefined;
+  }
+
+  async show(lines: Line[]): Promise<void> {
+    if (!this.json) await writeLines('stdout', lines);
+  }
+
+  async redraw(lines: Line[]): Promise<boolean> {
+    const [before, now] = [this.drawn, textOfLines(lines)];
+    if (before === now) return true;
+    this.drawn = now;
+    if (!isTerminal('stdout')) return writeLines('stdout', before === undefined ? lines : ['', ...lines]);
+    const room = (process.stdout.rows || Number.POSITIVE_INFINITY) - 2;
+    await writeRaw('stdout', CLEAR_SCREEN);
+    return writeLines(
+      'stdout',
+      lines.length > room + 1 ? [...lines.slice(0, room), `(${lines.length - room} more lines)`] : lines,
+    );
+  }
+
+  notify(notice: Condition): void {
+    void report(notice);
+  }
+
+  progress(): Promise<Progress | undefined> {
+    return startProgress();
+  }
+
+  async ask(question: string): Promise<string | undefined> {
+    if (!this.answers) {
+      const reader = (await import('node:readline')).createInterface({ input: this.takeInput(), terminal: false });
+      this.answers = { reader, lines: reader[Symbol.asyncIterator]() };
+    }
+    await writeRaw('stderr', printable(question));
+    const { done, value } = await this.answers.lines.next();
+    if (done || !process.stdin.isTTY) await writeRaw('stderr', '\n');
+    return done ? undefined : value;
+  }
+
+  private readonly abort = (): void => this.interrupt?.abort();
+
+  interruption(): AbortSignal {
+    if (!this.interrupt) process.once('SIGINT', this.abort);
+    this.interrupt ??= new AbortController();
+    return this.interrupt.signal;
+  }
+
+  takeInput(): NodeJS.ReadStream {
+    if (this.inputTaken)
+      throw new ConditionError('DCL', 'INPUTUSED', 'standard input has been read already; name a file');
+    this.inputTaken = true;
+    return process.stdin;
+  }
+
+  rememberEntry(entry: number): void {
+    this.lastEntry = entry;
+  }
+
+  /** Undoes what one command set up, ready for the next. */
+  endCommand(): void {
+    process.off('SIGINT', this.abort);
+    this.interrupt = undefined;
+    this.drawn = undefined;
+    this.json = false;
+    if (!this.answers || !process.stdin.isTTY) return;
+    this.answers.reader.close();
+    this.answers = undefined;
+    this.inputTaken = false;
+  }
+}

@@ -1,0 +1,103 @@
+import type { Line, Progress, Tone } from '../commands/command.js';
+import { type Condition, ConditionError, codeOf, formatCondition } from '../model/condition.js';
+import { printable } from '../model/text.js';
+
+export type StreamName = 'stdout' | 'stderr';
+
+const watched = new Set<StreamName>();
+
+/** Writes wait their turn, because loading the colours makes some slower than others. */
+let lastWrite: Promise<unknown> = Promise.resolve();
+
+function open(name: StreamName): NodeJS.WriteStream {
+  // Each write's own callback deals with its error.
+  if (!watched.has(name)) process[name].on('error', () => {});
+  watched.add(name);
+  return process[name];
+}
+
+export function isTerminal(name: StreamName): boolean {
+  return open(name).isTTY === true && process.env.TERM !== 'dumb';
+}
+
+function hasColour(name: StreamName): boolean {
+  return isTerminal(name) && !process.env.NO_COLOR;
+}
+
+export function textOfLines(lines: readonly Line[], paint = (text: string, _: Tone): string => text): string {
+  return lines
+    .map((line) => `${typeof line === 'string' ? printable(line) : paint(printable(line.text), line.tone)}\n`)
+    .join('');
+}
+
+async function painted(name: StreamName, lines: readonly Line[]): Promise<string> {
+  if (!hasColour(name) || lines.every((line) => typeof line === 'string')) return textOfLines(lines);
+  const { bold, green, red, yellow } = new (await import('chalk')).Chalk({ level: 1 });
+  const styles = { heading: bold, good: green, warning: yellow, bad: red };
+  return textOfLines(lines, (text, tone) => styles[tone](text));
+}
+
+function send(name: StreamName, data: string | Uint8Array): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    open(name).write(data, (error) => {
+      const code = codeOf(error) ?? '';
+      if (!error || name === 'stderr' || /^(?:EPIPE|ECONNRESET|ERR_STREAM_DESTROYED)$/.test(code)) resolve(!error);
+      else reject(new ConditionError('DCL', 'WRITEERR', `error writing standard output: ${error.message}`));
+    });
+  });
+}
+
+function inTurn(write: () => Promise<boolean>): Promise<boolean> {
+  const written = lastWrite.then(write);
+  lastWrite = written.catch(() => {});
+  return written;
+}
+
+/** Resolves to false when the reader has gone, which is no error: `| head` is a fine thing to do. */
+export async function writeLines(name: StreamName, lines: readonly Line[]): Promise<boolean> {
+  return lines.length === 0 || inTurn(async () => send(name, await painted(name, lines)));
+}
+
+export function writeRaw(name: StreamName, data: string | Uint8Array): Promise<boolean> {
+  return inTurn(() => send(name, data));
+}
+
+/** JSON leaves some control characters as they are, and a terminal would obey them. */
+export function jsonText(value: unknown): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `${JSON.stringify(value ?? null).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escaped)}\n`;
+}
+
+/** As on VMS, a message that belongs to the one before starts with `-`. */
+export function report(...conditions: Condition[]): Promise<boolean> {
+  const lines = conditions.map((condition, index): Line => {
+    const text = formatCondition(condition).replace('%', index > 0 ? '-' : '%');
+    const { severity = 'E' } = condition;
+    return 'SI'.includes(severity) ? text : { text, tone: severity === 'W' ? 'warning' : 'bad' };
+  });
+  return writeLines('stderr', lines);
+}
+
+export async function flushed(): Promise<void> {
+  await lastWrite;
+}
+
+export async function startProgress(): Promise<Progress | undefined> {
+  if (!isTerminal('stderr')) return undefined;
+  // A pseudo-terminal that was never given a size has no columns, and ora divides by them.
+  process.stderr.columns ||= 80;
+  const { default: ora } = await import('ora');
+  const spinner = ora({
+    text: 'Waiting',
+    color: hasColour('stderr') && 'cyan',
+    discardStdin: false,
+    isEnabled: true,
+  }).start();
+  return {
+    update(text: string): void {
+      spinner.text = printable(text);
+      spinner.render();
+    },
+    stop: () => void spinner.stop(),
+  };
+}

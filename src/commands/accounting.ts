@@ -1,0 +1,87 @@
+import type { AccountingRecord } from '../control/verbs.js';
+import { flag, valued } from '../dcl/qualifiers.js';
+import { choice, listOf, TIME, text } from '../dcl/values.js';
+import { formatTime } from '../model/time.js';
+import { command } from './command.js';
+import { timeOrToday } from './files/selection.js';
+import { ENTRY_NUMBER, OUTPUT, QUEUE_NAME } from './tables/names.js';
+
+type Grouping = 'user' | 'queue' | 'account';
+type Total = Partial<Record<Grouping, string>> & Record<'jobs' | 'pages' | 'reads' | 'writes', number>;
+type Cell = string | number;
+
+function totals(records: AccountingRecord[], by: readonly Grouping[]): Total[] {
+  const groups = new Map<string, Total>();
+  for (const record of records) {
+    const names = by.map((key) => [key, record[key]]);
+    const id = JSON.stringify(names);
+    const total: Total = groups.get(id) ?? { ...Object.fromEntries(names), jobs: 0, pages: 0, reads: 0, writes: 0 };
+    groups.set(id, total);
+    total.jobs++;
+    for (const count of ['pages', 'reads', 'writes'] as const) total[count] += record[count];
+  }
+  return [...groups].sort(([one], [other]) => one.localeCompare(other)).map(([, total]) => total);
+}
+
+/** Numbers stand at the right of their columns, and text at the left. */
+function table(heading: string[], rows: Cell[][]): string[] {
+  const widths = heading.map((title, column) =>
+    rows.reduce((most, row) => Math.max(most, `${row[column]}`.length), title.length),
+  );
+  const fit = (cell: Cell, column: number): string =>
+    `${cell}`[typeof rows[0]?.[column] === 'number' ? 'padStart' : 'padEnd'](widths[column] ?? 0);
+  return [heading, heading.map((title) => '-'.repeat(title.length)), ...rows].map((row) =>
+    row.map(fit).join('  ').trimEnd(),
+  );
+}
+
+function byJob(records: AccountingRecord[], full: boolean | undefined): string[] {
+  const heading = ['Completed', 'Entry', 'Jobname', 'Username', 'Queue', 'Pages', 'Reads', 'Writes', 'Status'];
+  const rows = records.map(
+    ({ completed, entry, name, user, queue, pages, reads, writes, status, account, submitted, reason }) => [
+      ...[formatTime(new Date(completed)), entry, name, user, queue, pages, reads, writes, status],
+      ...(full ? [account, formatTime(new Date(submitted)), reason ?? ''] : []),
+    ],
+  );
+  return table(full ? [...heading, 'Account', 'Submitted', 'Reason'] : heading, rows);
+}
+
+export default command({
+  summary: 'pages, reads and writes of finished jobs',
+  description: ['Lists each job, or adds them up. START/QUEUE/MANAGER/HISTORY sets how many jobs are remembered.'],
+  parameters: [],
+  qualifiers: {
+    summary: valued(listOf(choice('user', 'queue', 'account')), 'add the jobs up by these (default USER)', {
+      bare: ['user'],
+    }),
+    full: flag("each job's account, time of submission and reason for failure as well"),
+    user: valued(text('user'), "only this user's jobs"),
+    queue: valued(QUEUE_NAME, "only this queue's jobs"),
+    entry: valued(ENTRY_NUMBER, 'only this job'),
+    since: valued(TIME, 'only jobs that ended at or after this time (default TODAY)', { bare: true }),
+    before: valued(TIME, 'only jobs that ended before this time (default TODAY)', { bare: true }),
+    ...OUTPUT,
+  },
+  conflicts: [['summary', 'full']],
+  json: 'an array of jobs, or with /SUMMARY of totals',
+  examples: [
+    ['symbiont accounting --since', "Today's jobs."],
+    [`symbiont 'ACCOUNTING/SUMMARY=(USER,QUEUE)/SINCE=1-JAN'`, "This year's pages for each user on each queue."],
+  ],
+  async run({ options: { summary, full, user, queue, entry, since, before, output } }, session) {
+    const request = { user, queue, entry, since: since && timeOrToday(since), before: before && timeOrToday(before) };
+    const records = await (await session.client()).accounting(request);
+    if (!summary) return { value: records, lines: byJob(records, full), file: output };
+    const columns = [...new Set(summary), 'jobs', 'pages', 'reads', 'writes'] as const;
+    const sums = totals(records, summary);
+    const heading = columns.map((name) => name.charAt(0).toUpperCase() + name.slice(1));
+    return {
+      value: sums,
+      lines: table(
+        heading,
+        sums.map((sum) => columns.map((name) => sum[name] ?? '')),
+      ),
+      file: output,
+    };
+  },
+});

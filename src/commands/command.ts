@@ -1,0 +1,79 @@
+import type { Client, ConnectOptions } from '../control/verbs.js';
+import type { Invocation, Syntax } from '../dcl/command-line.js';
+import { flag, OURS, type Table } from '../dcl/qualifiers.js';
+import type { VerbNames } from '../dcl/verb-words.js';
+import type { Condition } from '../model/condition.js';
+
+export type Tone = 'heading' | 'good' | 'warning' | 'bad';
+
+/** A line of a display. Control characters in it are replaced before it is shown. */
+export type Line = string | { text: string; tone: Tone };
+
+export interface Outcome {
+  /** What `--json` prints. */
+  value?: unknown;
+  lines?: Line[];
+  /** Goes to standard output as it is, before the lines. */
+  bytes?: Uint8Array | string;
+  /** `/OUTPUT`: a file that takes the display in place of standard output. */
+  file?: string;
+  /** Why the awaited job failed. */
+  errors?: Condition[];
+}
+
+export interface Progress {
+  update(text: string): void;
+  stop(): void;
+}
+
+/** What a command has of the world. The commands of a procedure or prompt share one. */
+export interface Session {
+  verbs: readonly Verb[];
+  /** The one connection. Starts the manager if need be. */
+  client(options?: Pick<ConnectOptions, 'autostart'>): Promise<Client>;
+  /** The same connection, but only to a manager that is running. */
+  runningClient(): Promise<Client | undefined>;
+  /** Shows lines before the command ends, unless it is to print JSON. */
+  show(lines: Line[]): Promise<void>;
+  /** Shows lines in place of those before. Resolves to false once nobody reads them. */
+  redraw(lines: Line[]): Promise<boolean>;
+  notify(notice: Condition): void;
+  /** There is none without a terminal. */
+  progress(): Promise<Progress | undefined>;
+  /** Resolves to undefined at the end of the input. */
+  ask(question: string): Promise<string | undefined>;
+  /** From now until the command ends, Ctrl-C aborts this signal and no longer ends the process. */
+  interruption(): AbortSignal;
+  /** Standard input as a file to print, which it can be only once. */
+  takeInput(): AsyncIterable<Uint8Array>;
+  /** Sets `$ENTRY`. */
+  rememberEntry(entry: number): void;
+}
+
+export interface Command<Rows extends Table = Table> extends Syntax<Rows> {
+  summary: string;
+  /** Paragraphs. */
+  description: string[];
+  examples: [command: string, purpose: string][];
+  /** What `--json` prints. A command without it does not take `--json`. */
+  json?: string;
+  run(invocation: Invocation<Rows>, session: Session): Promise<Outcome>;
+}
+
+export interface Verb extends VerbNames {
+  area: string;
+  load(): Promise<{ default: Command }>;
+}
+
+/** Checks a command's action against its own table, and adds the qualifiers that all commands have. */
+export function command<Rows extends Table>(
+  definition: Command<Rows> & { conflicts?: NoInfer<keyof Rows | 'json'>[][] },
+): Command {
+  const json = definition.json ? { json: flag('print the result as one JSON value', OURS) } : undefined;
+  return { ...definition, qualifiers: { ...definition.qualifiers, ...json, help: flag('show this help', OURS) } };
+}
+
+/** The outcome of a command that is silent unless `/LOG` asks it to say what it did. */
+export function logged(log: boolean | undefined, value: unknown, ...lines: string[]): Outcome {
+  return { value, lines: log ? lines : [] };
+}

@@ -1,0 +1,46 @@
+import { toggle, valued } from '../dcl/qualifiers.js';
+import { integer, text } from '../dcl/values.js';
+import { command } from './command.js';
+import { GEOMETRY_QUALIFIERS, geometryChanges } from './tables/geometry.js';
+import { FORM_NAME, MODULES, operandAs } from './tables/names.js';
+
+export default command({
+  summary: 'create or change a form',
+  description: [
+    'A form gives a page its shape and names the paper, or stock, that it needs. A job waits until a form of the same stock is mounted. The stock of a new form is its own name, so give /STOCK=DEFAULT for a form that prints on the usual paper.',
+  ],
+  parameters: [
+    { name: 'name', help: "the form's name", kind: 'form' },
+    { name: 'number', help: "the form's number, 0 to 9999" },
+  ],
+  qualifiers: {
+    ...GEOMETRY_QUALIFIERS,
+    description: valued(text('text', { min: 0, max: 255 }), 'shown by SHOW QUEUE/FORM'),
+    pageSetup: valued(MODULES, 'device-control modules to send before each page', { negated: [] }),
+    setup: valued(MODULES, 'device-control modules to send before each file', { negated: [] }),
+    sheetFeed: toggle('pause the queue after each page'),
+    stock: valued(text('stock'), "the paper that it needs (default: the form's name)"),
+  },
+  json: 'the form',
+  examples: [
+    [
+      'symbiont define-form MEMO 30 --width 80 --margin left=4 --wrap --stock DEFAULT',
+      'A narrow page on the usual paper.',
+    ],
+    [`symbiont 'DEFINE/FORM/LENGTH=21/MARGIN=(BOTTOM=0) CHEQUE 40'`, 'A form that waits for its own paper.'],
+  ],
+  async run({ options, operands }, session) {
+    const { description, sheetFeed, stock, setup, pageSetup } = options;
+    const request = {
+      ...geometryChanges(options),
+      name: operandAs(FORM_NAME, operands[0]),
+      number: operandAs(integer(0, 9999), operands[1]),
+      description,
+      sheetFeed,
+      stock,
+      setup: setup && [...setup],
+      pageSetup: pageSetup && [...pageSetup],
+    };
+    return { value: await (await session.client()).defineForm(request) };
+  },
+});

@@ -1,0 +1,17 @@
+import { plural } from '../model/text.js';
+import { command, logged } from './command.js';
+import { LOG, QUEUE_PARAMETER, queueAt } from './tables/names.js';
+
+export default command({
+  summary: 'remove a stopped queue and its jobs',
+  description: ['Stop the queue first, with STOP/QUEUE/NEXT. To keep its jobs, move them first with ASSIGN/MERGE.'],
+  parameters: [QUEUE_PARAMETER],
+  qualifiers: LOG,
+  json: "the queue's name, and the numbers of the entries that went with it",
+  examples: [['symbiont delete-queue LASER --log', 'Remove a queue, and say how many jobs went with it.']],
+  async run({ options, operands }, session) {
+    const deleted = await (await session.client()).deleteQueue({ name: queueAt(operands) });
+    const jobs = deleted.deletedEntries.length;
+    return logged(options.log ?? jobs > 0, deleted, `Queue ${deleted.name} deleted, with ${plural(jobs, 'job')}`);
+  },
+});

@@ -1,0 +1,63 @@
+import { createReadStream, readFileSync, statSync, writeFileSync } from 'node:fs';
+import type { Operand } from '../../dcl/command-line.js';
+import { excerpt } from '../../dcl/malformed.js';
+import { ConditionError, messageOf } from '../../model/condition.js';
+import { type FileFinder, hasWildcard, kindOf } from './look-up.js';
+
+function causeOf(error: unknown): string {
+  return messageOf(error).replace(/^E[A-Z]+: ([^,]+),.*$/s, '$1');
+}
+
+/** The files that a parameter names. One that is not found comes back as typed, so that opening it tells why. */
+export function filesNamed(
+  { text, literal }: Pick<Operand, 'text' | 'literal'>,
+  types: readonly string[],
+  finder: FileFinder,
+): string[] {
+  const found = finder.find(text, types, !literal);
+  const isPattern = !literal && hasWildcard(text) && !kindOf(text);
+  if (isPattern && found.length === 0) {
+    throw new ConditionError('RMS', 'FNF', `file not found: nothing matches ${excerpt(text)}`);
+  }
+  if (!isPattern && found.length > 1) {
+    throw new ConditionError(
+      'RMS',
+      'AMBIGUOUS',
+      `${text} could be ${found.join(' or ')}; give its name in the right case`,
+    );
+  }
+  return found.length > 0 ? found : [text];
+}
+
+/** Reads a procedure or a module whole. A pipe or a device counts only as far as the limit. */
+export async function readSmallFile(path: string, limit: number, facility: string): Promise<Buffer> {
+  try {
+    const stats = statSync(path);
+    if (stats.isDirectory()) throw new Error('it is a directory');
+    if (stats.isFile() && stats.size > 0 && stats.size <= limit) return readFileSync(path);
+    return await readLimited(createReadStream(path), limit);
+  } catch (error) {
+    const cause = causeOf(error).replace('no such file or directory', 'file not found');
+    throw new ConditionError(facility, 'OPENIN', `error opening ${excerpt(path)} as input: ${cause}`);
+  }
+}
+
+export async function readLimited(input: AsyncIterable<Uint8Array>, limit: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of input) {
+    size += chunk.length;
+    if (size > limit)
+      throw new ConditionError('DCL', 'TOOBIG', `the input is larger than the limit of ${limit / 1024} KiB`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export function writeNamedFile(path: string, contents: string | Uint8Array): void {
+  try {
+    writeFileSync(path, contents);
+  } catch (error) {
+    throw new ConditionError('DCL', 'OPENOUT', `error opening ${excerpt(path)} as output: ${causeOf(error)}`);
+  }
+}

@@ -1,0 +1,60 @@
+import { OURS, refused, toggle, valued } from '../dcl/qualifiers.js';
+import { text } from '../dcl/values.js';
+import { awaitJob, TIME_OUT } from './awaited-job.js';
+import { command } from './command.js';
+import { confirmation } from './displays/job-notices.js';
+import { FILES_PARAMETER, SELECTION_QUALIFIERS, selectFiles } from './files/selection.js';
+import { FILE_QUALIFIERS, JOB_PAGE_QUALIFIERS, SCHEDULING_QUALIFIERS } from './tables/job.js';
+import { QUEUE_NAME } from './tables/names.js';
+
+export default command({
+  summary: 'queue files as one print job',
+  description: [
+    'Copies the files into the spool, and answers once the job would survive a power cut. Later changes to the files do not change the job.',
+    'A file that is not found is tried without its ;version, with the type of the file before it or .LIS, and then ignoring case. A DCL qualifier that shapes pages, placed after one file, holds for that file alone.',
+  ],
+  parameters: [FILES_PARAMETER],
+  qualifiers: {
+    queue: valued(QUEUE_NAME, 'the queue (default SYS$PRINT)', { alias: { name: 'DEVICE' } }),
+    wait: toggle('wait for the job, and exit with its result', OURS),
+    timeOut: { ...TIME_OUT, help: 'as /WAIT, but no longer than this; the job stays queued', ...OURS },
+    ...FILE_QUALIFIERS,
+    ...JOB_PAGE_QUALIFIERS,
+    ...SCHEDULING_QUALIFIERS,
+    delete: toggle('remove the file once its copy is safe in the spool', { positional: true }),
+    identify: toggle("show the job's entry number and state (the default)"),
+    user: valued(text('user'), 'submit as this user; for operators'),
+    ...SELECTION_QUALIFIERS,
+    remote: refused('is not supported: print to a queue whose device is lpd://HOST/QUEUE'),
+  },
+  conflicts: [['created', 'modified']],
+  json: 'the entry',
+  examples: [
+    ['print --wait --header report.lis', 'Print with page headers, and say where the output is.'],
+    ['print /QUEUE=LASER/FLAG summary.lis/COPIES=3 detail.lis', 'Three copies of one file and one of the other.'],
+    ['ls -l | print --name LISTING -', 'Print standard input.'],
+  ],
+  async run({ options, operands }, session) {
+    const {
+      wait,
+      timeOut,
+      identify = true,
+      after,
+      characteristics,
+      ...job
+    } = await selectFiles(operands, options, session);
+    const client = await session.client();
+    const entry = await client.print({
+      ...job,
+      after: after ?? undefined,
+      characteristics: characteristics ?? undefined,
+    });
+    session.rememberEntry(entry.entry);
+    const lines = identify ? confirmation(entry) : [];
+    if (!(wait ?? timeOut !== undefined)) return { value: entry, lines };
+    // Before the job is announced, so that a Ctrl-C at the sight of it is already ours.
+    session.interruption();
+    await session.show(lines);
+    return awaitJob({ entry: entry.entry, timeOut }, session, identify);
+  },
+});

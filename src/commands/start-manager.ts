@@ -1,0 +1,57 @@
+import { flag, ignored, OURS, type Typed, toggle, type ValueType, valued } from '../dcl/qualifiers.js';
+import { integer, invalid, listOf, text, textOf } from '../dcl/values.js';
+import { command } from './command.js';
+import { MANAGER_NAME } from './tables/names.js';
+
+const SIZE: ValueType<number> = {
+  label: 'bytes',
+  read(typed: Typed): number {
+    const [, digits, unit = ''] = /^(\d{1,15}) ?(?:([KMGT])I?)?B?$/.exec(textOf(typed).toUpperCase()) ?? [];
+    const bytes = Number(digits) * 1024 ** (unit ? 'KMGT'.indexOf(unit) + 1 : 0);
+    if (Number.isSafeInteger(bytes) && bytes > 0) return bytes;
+    throw invalid(typed, 'give a number of bytes, perhaps with K, M, G or T');
+  },
+};
+
+const STORED = { negated: null, ...OURS };
+
+export default command({
+  summary: 'start the queue manager, or change its settings',
+  description: [
+    'Any other command starts the manager when it needs one, so this is for settings and for service managers. Settings are stored: one that is not mentioned stays as it is, and its NO form returns it to its default.',
+  ],
+  parameters: [],
+  qualifiers: {
+    foreground: flag('run in this process until SIGTERM, as systemd wants', OURS),
+    shared: toggle('serve every local user, on the socket that $SYMBIONT_SOCKET names', OURS),
+    operatorGroup: valued(text('group'), 'make the members of this group operators', STORED),
+    lpd: valued(text('[host:]port'), 'accept LPD jobs; on loopback unless a host is named', STORED),
+    lpdAllow: valued(listOf(text('network')), 'the networks that LPD admits, such as 192.0.2.0/24', STORED),
+    maxJobSize: valued(SIZE, 'the largest job, with K, M, G or T (default 4G)', STORED),
+    history: valued(integer(0), 'how many finished jobs ACCOUNTING and SYNCHRONIZE remember', STORED),
+    newVersion: ignored('would empty the queue database on VMS; here it deletes nothing'),
+    on: ignored('has no meaning without a cluster'),
+    ...MANAGER_NAME,
+  },
+  conflicts: [['foreground', 'json']],
+  json: 'the same as show-manager',
+  examples: [
+    ['symbiont start-manager --max-job-size 500M', 'Refuse larger jobs from now on.'],
+    ['symbiont start-manager --foreground --shared --operator-group lpadmin', 'Run as a system service.'],
+  ],
+  async run({ options }, session) {
+    const { shared, operatorGroup, lpd, lpdAllow, maxJobSize, history } = options;
+    const given = Object.entries({ shared, operatorGroup, lpd, lpdAllow, maxJobBytes: maxJobSize, history });
+    const settings = Object.fromEntries(given.filter(([, value]) => value !== undefined));
+    if (options.foreground) {
+      await (await import('../manager/run.js')).runManager({ settings });
+      return {};
+    }
+    const client = await session.client({ autostart: true });
+    return {
+      value: await (Object.keys(settings).length > 0 || process.env.SYMBIONT_SOCKET
+        ? client.setManager(settings)
+        : client.showManager()),
+    };
+  },
+});

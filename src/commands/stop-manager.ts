@@ -1,0 +1,18 @@
+import { ignored } from '../dcl/qualifiers.js';
+import { command } from './command.js';
+import { MANAGER_NAME } from './tables/names.js';
+
+export default command({
+  summary: 'stop the queue manager and its symbionts',
+  description: [
+    'Returns when the processes have gone. Jobs stay queued, and those that were printing go on from their checkpoints when the manager next starts.',
+  ],
+  parameters: [],
+  qualifiers: { cluster: ignored('has no meaning without a cluster'), ...MANAGER_NAME },
+  json: 'the same as show-manager',
+  examples: [['symbiont stop-manager', 'Leave no process behind.']],
+  async run(_, session) {
+    const client = await session.runningClient();
+    return { value: (await client?.stopManager()) ?? { running: false, symbionts: [] } };
+  },
+});

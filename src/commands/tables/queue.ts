@@ -1,0 +1,181 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { flag, ignored, type Options, OURS, type Typed, toggle, type ValueType, valued } from '../../dcl/qualifiers.js';
+import {
+  choice,
+  invalid,
+  itemsOf,
+  keywordAndValue,
+  keywordList,
+  listOf,
+  mapped,
+  nameOf,
+  range,
+  text,
+} from '../../dcl/values.js';
+import { hasDeviceScheme, resolveDeviceName } from '../../devices/names.js';
+import type { Protection, QueueChanges } from '../../model/queue.js';
+import type { Session } from '../command.js';
+import { RECORD_QUALIFIERS, SEPARATION } from './job.js';
+import {
+  BATCH,
+  CHARACTERISTICS,
+  CHARSET,
+  FORM_NAME,
+  LIBRARY_NAME,
+  MANAGER_NAME,
+  MODULES,
+  QUEUE_NAME,
+} from './names.js';
+
+const DEFAULTS = keywordList({
+  burst: valued(SEPARATION.type, 'file burst pages', SEPARATION),
+  feed: toggle('page breaks'),
+  flag: valued(SEPARATION.type, 'file flag pages', SEPARATION),
+  form: valued(FORM_NAME, 'the default form'),
+  trailer: valued(SEPARATION.type, 'file trailer pages', SEPARATION),
+  ...RECORD_QUALIFIERS,
+});
+
+const SEPARATE = keywordList({
+  burst: toggle('job burst pages'),
+  flag: toggle('job flag pages'),
+  reset: valued(MODULES, 'reset modules', { negated: null }),
+  trailer: toggle('job trailer pages'),
+});
+
+const USER_CLASS = choice('system', 'owner', 'group', 'world');
+
+const PROTECTION: ValueType<Partial<Protection>> = {
+  label: 'class:access,...',
+  read(typed: Typed): Partial<Protection> {
+    const protection: Partial<Protection> = {};
+    for (const item of itemsOf(typed)) {
+      const [who, letters = ''] = keywordAndValue(item);
+      // Before VMS 6, submit access was written W and manage access E.
+      const access = letters.toUpperCase().replaceAll('W', 'S').replaceAll('E', 'M');
+      if (!/^[RSMD]{0,4}$/.test(access)) throw invalid(item, 'access is some of the letters R, S, M and D');
+      protection[USER_CLASS.read({ ...item, text: who })] = [...'RSMD']
+        .filter((each) => access.includes(each))
+        .join('');
+    }
+    return protection;
+  },
+};
+
+/** What may change while a queue runs. */
+export const QUEUE_QUALIFIERS = {
+  blockLimit: valued(
+    mapped(range('[lower,]upper', 0), ([lower, upper]) => ({ lower, upper })),
+    'run only jobs of this size, in 512-byte blocks; 500,"" has no upper limit',
+    { negated: null },
+  ),
+  characteristics: valued(CHARACTERISTICS, 'what the queue has, by name or number', { negated: null }),
+  charset: valued(CHARSET, "the printer's character set (default utf-8); NONE converts nothing", OURS),
+  close: flag('refuse new jobs'),
+  default: valued(
+    DEFAULTS,
+    'what a job gets unless it says otherwise: [NO]FEED, FORM=form, [NO]FLAG, [NO]BURST and [NO]TRAILER (each =ALL or =ONE), CARRIAGE_CONTROL, RECORD_FORMAT, ENCODING',
+    { negated: null },
+  ),
+  description: valued(text('text', { min: 0, max: 255 }), 'shown by SHOW QUEUE', { negated: null }),
+  enableGeneric: toggle('take jobs from generic queues that name no targets (the default)'),
+  finalFf: toggle('end each job with a form feed (the default)', OURS),
+  formMounted: valued(FORM_NAME, 'the form that is in the printer'),
+  initialFf: toggle('send a form feed when the queue starts (the default)', {
+    ...OURS,
+    alias: { name: 'NO_INITIAL_FF', negates: true },
+  }),
+  open: flag('accept new jobs again'),
+  ownerUic: valued(text('user'), "the queue's owner: a user, or [group,user]"),
+  protection: valued(PROTECTION, 'what SYSTEM, OWNER, GROUP and WORLD may do: Read, Submit, Manage, Delete'),
+  recordBlocking: toggle('send many records in one write (the default)'),
+  retain: valued(choice('all', 'error'), 'which finished jobs stay in the queue (default ERROR)', {
+    bare: 'all',
+    negated: 'none',
+  }),
+  schedule: valued(choice('size', 'nosize'), 'whether smaller jobs of equal priority go first (default SIZE)'),
+  separate: valued(SEPARATE, 'what every job gets: [NO]FLAG, [NO]BURST, [NO]TRAILER, [NO]RESET=(module,...)', {
+    negated: null,
+  }),
+  basePriority: ignored(),
+  cpudefault: ignored(),
+  cpumaximum: ignored(),
+  disableSwapping: ignored(),
+  jobLimit: ignored('has no meaning for a print queue'),
+  wsdefault: ignored(),
+  wsextent: ignored(),
+  wsquota: ignored(),
+  ...MANAGER_NAME,
+  batch: BATCH,
+};
+
+const DEVICE = { ...nameOf('file'), label: 'device' };
+
+/** What may change only while it is stopped. */
+export const STOPPED_QUEUE_QUALIFIERS = {
+  on: valued(
+    DEVICE,
+    'dir:PATH, pdf:PATH, file:PATH, tcp://HOST[:PORT], serial:PATH, lpd://HOST/QUEUE, pipe:COMMAND, null: or a name made with DEFINE',
+  ),
+  autostartOn: valued(listOf(DEVICE), 'as /ON, with the first device of the list'),
+  generic: valued(listOf(QUEUE_NAME), 'pass jobs to these queues, or to any that has /ENABLE_GENERIC', {
+    bare: [],
+    negated: null,
+  }),
+  library: valued(LIBRARY_NAME, 'the device-control library (default SYSDEVCTL)', { negated: null }),
+  processor: valued(nameOf('file'), "a symbiont of your own: a path, or a name in the home's symbionts folder", {
+    negated: null,
+  }),
+  ...QUEUE_QUALIFIERS,
+};
+
+function processorPath(name: string): string {
+  if (name.includes('/')) return resolve(name);
+  return name.includes('.') && existsSync(name) ? resolve(name) : name;
+}
+
+function deviceName(
+  { on, autostartOn = [], processor }: Options<typeof STOPPED_QUEUE_QUALIFIERS>,
+  session: Session,
+): string | undefined {
+  const typed = on ?? autostartOn[0];
+  if (typed === undefined || hasDeviceScheme(typed)) return typed && resolveDeviceName(typed, process.cwd());
+  // A symbiont of the user's own may give its device name any meaning.
+  if (processor && !/^\.\.?\//.test(typed)) return typed;
+  const name = typed.replace(/^\w+::(?=.)/, '');
+  if (name !== typed || autostartOn.length > 1) {
+    const message = `there is no cluster, so the queue runs here on ${name}`;
+    session.notify({ facility: 'DCL', severity: 'I', ident: 'IGNORED', message });
+  }
+  return resolveDeviceName(name, process.cwd());
+}
+
+/** Holds only the keys that the command mentioned. */
+export function queueChanges(options: Options<typeof STOPPED_QUEUE_QUALIFIERS>, session: Session): QueueChanges {
+  const { processor, schedule, generic } = options;
+  const opening = Object.keys(options).findLast((key) => key === 'open' || key === 'close');
+  const changes: QueueChanges = {
+    blockLimit: options.blockLimit,
+    characteristics: options.characteristics,
+    charset: options.charset,
+    closed: opening === undefined ? undefined : opening === 'close',
+    defaults: options.default,
+    description: options.description,
+    device: deviceName(options, session),
+    enableGeneric: options.enableGeneric,
+    finalFormFeed: options.finalFf,
+    form: options.formMounted,
+    generic: generic && [...generic],
+    initialFormFeed: options.initialFf,
+    library: options.library,
+    owner: options.ownerUic,
+    processor: processor?.toUpperCase() === 'PRTSMB' ? null : processor && processorPath(processor),
+    protection: options.protection,
+    recordBlocking: options.recordBlocking,
+    retain: options.retain,
+    scheduleBySize: schedule && schedule === 'size',
+    separate: options.separate,
+  };
+  return Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined));
+}

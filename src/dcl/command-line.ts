@@ -1,0 +1,197 @@
+import type { Condition } from '../model/condition.js';
+import { LIMITS } from '../model/limits.js';
+import { meanings, suggestion } from './abbreviations.js';
+import { fileNameLength } from './file-words.js';
+import { excerpt, MalformedCommand } from './malformed.js';
+import { readMentions, runsToEnd, type Surroundings } from './qualifier-words.js';
+import {
+  applyQualifier,
+  dclName,
+  findSpelling,
+  type NameKind,
+  type Options,
+  type Spelling,
+  spellings,
+  type Table,
+  undash,
+} from './qualifiers.js';
+import { itemsOf, textOf } from './values.js';
+import { scanTo, unquote } from './words.js';
+
+export interface Parameter {
+  name: string;
+  help: string;
+  optional?: boolean;
+  /** The last parameter may be a list. */
+  many?: boolean;
+  /** `words` takes the rest of the line as it is. */
+  kind?: NameKind | 'device' | 'words';
+}
+
+export interface Syntax<Rows extends Table = Table> {
+  parameters: Parameter[];
+  qualifiers: Rows;
+  /** Groups of qualifiers of which at most one may be in force. */
+  conflicts?: string[][];
+}
+
+export interface Operand<Rows extends Table = Table> {
+  text: string;
+  /** It was quoted, or followed `--`, so it holds no wildcard. */
+  literal: boolean;
+  /** The positional qualifiers that followed it. */
+  options: Options<Rows>;
+}
+
+export interface Invocation<Rows extends Table = Table> {
+  options: Options<Rows>;
+  operands: Operand<Rows>[];
+  /** One for each qualifier that was accepted but does nothing. */
+  notices: Condition[];
+}
+
+function isDashed(word: string): boolean {
+  return /^-(?:-.|[a-z])/is.test(word);
+}
+
+class CommandLine {
+  readonly invocation: Invocation = { options: {}, operands: [], notices: [] };
+  private readonly known: Spelling[];
+
+  constructor(
+    private readonly syntax: Syntax,
+    private readonly surroundings: Surroundings,
+  ) {
+    this.known = spellings(syntax.qualifiers);
+  }
+
+  private readonly isQualifier = (name: string): boolean => meanings(undash(name), this.known).length > 0;
+
+  private parameterAt(index: number): Parameter | undefined {
+    const last = this.syntax.parameters.at(-1);
+    return this.syntax.parameters[index] ?? (last?.many ? last : undefined);
+  }
+
+  private mention(spelling: Spelling, text: string | undefined, dashed: boolean, file?: Operand): void {
+    const { unsupported, help, positional } = spelling.qualifier;
+    const owner = dashed ? spelling.dashed : `/${spelling.name}`;
+    // The NO form of what we refuse asks for what we do anyway.
+    if (unsupported === 'refused' && spelling.negates) return;
+    if (unsupported === 'refused') throw new MalformedCommand('UNSUPPORTED', `${owner} ${help}`);
+    if (unsupported) {
+      const message = `${owner} ${help}, and is ignored`;
+      this.invocation.notices.push({ facility: 'DCL', severity: 'I', ident: 'IGNORED', message });
+    }
+    applyQualifier((positional && file ? file : this.invocation).options, spelling, { text, dashed, owner });
+  }
+
+  addOperand(text: string, literal: boolean): void {
+    const { operands } = this.invocation;
+    if (!this.parameterAt(operands.length)) {
+      throw new MalformedCommand('MAXPARM', `too many parameters: '${excerpt(text)}' was not expected`);
+    }
+    if (operands.length === LIMITS.filesInJob) {
+      throw new MalformedCommand('MAXPARM', `a command is limited to ${LIMITS.filesInJob} files or other parameters`);
+    }
+    operands.push({ text, literal, options: {} });
+  }
+
+  /** Returns what is left of the word. */
+  readQualifiers(word: string): string {
+    const { operands } = this.invocation;
+    const file = this.parameterAt(operands.length - 1)?.kind === 'file' ? operands.at(-1) : undefined;
+    const { mentions, end } = readMentions(word, 0, file !== undefined, this.surroundings);
+    mentions.forEach(({ name, value }, index) => {
+      const previous = mentions[index - 1];
+      if (previous?.value && name.includes('.')) {
+        const cure = `quote a path in the value of /${excerpt(previous.name.toUpperCase())}, or start it with ./`;
+        throw new MalformedCommand('IVQUAL', `unrecognized qualifier /${excerpt(name)}; ${cure}`);
+      }
+      this.mention(findSpelling(name, this.known), value, false, file);
+    });
+    return word.slice(end);
+  }
+
+  private readFiles(word: string): void {
+    for (let rest = word; rest; rest = rest.replace(/^[,+]/, '')) {
+      const length = fileNameLength(rest, this.surroundings, this.isQualifier);
+      const name = rest.slice(0, length);
+      const quoted = name.startsWith('"') && !this.surroundings.probe(name);
+      if (name && name !== ',' && name !== '+') this.addOperand(quoted ? unquote(name) : name, quoted);
+      rest = this.readQualifiers(rest.slice(length));
+    }
+  }
+
+  /** An optional value needs `=`, except where the next word could be no parameter: `Q --forward 3`. */
+  private takesAsValue({ qualifier: { type, bare }, negates }: Spelling, next: string): boolean {
+    if (!type || negates) return false;
+    if (bare === undefined) return true;
+    if (/^[-/]/.test(next) || this.syntax.parameters.some(({ kind }) => kind === 'file')) return false;
+    if (!this.parameterAt(this.invocation.operands.length)) return true;
+    const first = next.split(',', 1)[0]?.toUpperCase() ?? '';
+    return !type.names && (/^[\d.]+$/.test(first) || (type.keywords?.some(({ name }) => name === first) ?? false));
+  }
+
+  /** Takes the option's value, if it has one, from the front of `rest`. */
+  readDashed(word: string, rest: string[]): void {
+    const [typed = '', ...value] = word.split('=');
+    const name = typed === '-h' ? '--help' : typed.toLowerCase().replaceAll('_', '-');
+    const spelling = this.known.find(({ dashed }) => dashed === name);
+    if (!spelling && this.syntax.parameters[0]?.kind === 'words') {
+      this.addOperand(word, true);
+      return;
+    }
+    if (!spelling) {
+      const names = this.known.map(({ dashed }) => dashed);
+      throw new MalformedCommand('IVQUAL', `unrecognized option ${excerpt(typed)}${suggestion(name, names)}`);
+    }
+    const follows = value.length === 0 && rest[0] !== undefined && this.takesAsValue(spelling, rest[0]);
+    this.mention(spelling, follows ? rest.shift() : value.length > 0 ? value.join('=') : undefined, true);
+  }
+
+  readWord(word: string): void {
+    const parameter = this.parameterAt(this.invocation.operands.length);
+    const startsQualifier = word.startsWith('/') && this.isQualifier(word.split(/[/=:]/, 2)[1] ?? '');
+    if (word === '' || parameter?.kind === 'words') this.addOperand(word, true);
+    else if (parameter?.kind === 'file') this.readFiles(word);
+    else if (parameter?.kind === 'device' && runsToEnd(word, this.surroundings) && !startsQualifier) {
+      this.addOperand(word, true);
+    } else {
+      const end = scanTo(word, 0, (character) => character === '/');
+      const typed = { text: word.slice(0, end), dashed: false, owner: parameter?.name ?? '' };
+      for (const item of parameter?.many ? itemsOf(typed) : [typed]) {
+        if (item.text) this.addOperand(textOf(item), item.text.startsWith('"'));
+      }
+      this.readQualifiers(word.slice(end));
+    }
+  }
+}
+
+/** Reads what follows a verb. `attached` is the qualifiers in the verb's own word, which cannot be a path. */
+export function readCommandLine(
+  syntax: Syntax,
+  { attached, words }: { attached: string; words: readonly string[] },
+  surroundings: Surroundings,
+): Invocation {
+  const line = new CommandLine(syntax, surroundings);
+  line.readQualifiers(attached);
+  const rest = [...words];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    if (word === '--') for (const literal of rest.splice(0)) line.addOperand(literal, true);
+    else if (isDashed(word)) line.readDashed(word, rest);
+    else line.readWord(word);
+  }
+  return line.invocation;
+}
+
+/** Refuses a command that lacks a parameter, or whose qualifiers exclude each other. */
+export function checkComplete({ parameters, conflicts = [] }: Syntax, { options, operands }: Invocation): void {
+  const missing = parameters[operands.length];
+  if (missing && !missing.optional) {
+    throw new MalformedCommand('INSFPRM', `missing parameter ${missing.name}: ${missing.help}`);
+  }
+  for (const group of conflicts) {
+    const given = group.filter((key) => options[key] || options[key] === 0).map((key) => `/${dclName(key)}`);
+    if (given.length > 1) throw new MalformedCommand('CONFLICT', `${given.join(' and ')} cannot be used together`);
+  }
+}

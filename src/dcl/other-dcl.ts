@@ -1,0 +1,31 @@
+import { MalformedCommand } from './malformed.js';
+
+const SHELL = 'do that in the calling shell';
+
+/** DCL that we know and do not run, by what to do in its place. */
+const OTHER_DCL: [cure: string, commands: string][] = [
+  ['control flow belongs to the calling shell', 'IF,THEN,ELSE,ENDIF,GOTO,GOSUB,RETURN,CALL,SUBROUTINE,ENDSUBROUTINE'],
+  ['there are no batch queues; use at or cron', 'SUBMIT'],
+  ['started queues start again with the manager, so remove the line', 'ENABLE,DISABLE'],
+  [
+    'settings go in the device name (serial:/dev/ttyS0?baud=9600) and the form, so remove the line',
+    'SET TERMINAL,SET PRINTER,SET DEVICE',
+  ],
+  [
+    SHELL,
+    'APPEND,BACKUP,CLOSE,CONVERT,COPY,CREATE,DECK,DIFFERENCES,DIRECTORY,DISMOUNT,EDIT,EOD,INQUIRE,INSTALL,LINK,MAIL,MCR,' +
+      'MOUNT,OPEN,PIPE,PURGE,READ,RENAME,REPLY,REQUEST,RUN,SEARCH,SORT,SPAWN,TYPE,SET DEFAULT,SET FILE,SET MESSAGE,' +
+      'SET PROCESS,SET PROTECTION,SET SECURITY,SET SYMBOL,SHOW DEFAULT,SHOW DEVICES,SHOW PROCESS,SHOW SYSTEM,SHOW TIME',
+  ],
+];
+
+/** Refuses, by name, a DCL command that has nothing to do with print queues. */
+export function refuseOtherDcl(verb: string, keyword?: string): void {
+  const typed = (keyword === undefined ? verb : `${verb} ${keyword}`).toUpperCase();
+  for (const [cure, commands] of OTHER_DCL) {
+    const name = commands
+      .split(',')
+      .find((command) => command === typed || ((keyword ?? verb).length > 2 && command.startsWith(typed)));
+    if (name) throw new MalformedCommand('UNSUPPORTED', `${name} is not supported: ${cure}`);
+  }
+}
