@@ -122,6 +122,8 @@ export interface TaskItems {
   USER_NAME: string;
 
   // What VMS keeps in a file's header, or has no need for.
+  /** The stored name `PSM$ANNOUNCE`, for the top bar of flag pages. */
+  ANNOUNCEMENT?: string;
   CARRIAGE_CONTROL?: CarriageControl;
   CHARSET: string;
   ENCODING?: string;

@@ -1,0 +1,187 @@
+import { BS, CR, FF, LF, SPACE } from '../model/ascii.js';
+import { ConditionError } from '../model/condition.js';
+import type { Output } from './output.js';
+import { Discard, type FormatState, type Layout, Stop } from './state.js';
+
+/** Output is handed over at about this size, whatever the input. */
+export const OUTPUT_BYTES = 64 * 1024;
+
+/** An own page that runs this far onto a second sheet is only a little too long. */
+const FEW_LINES = 8;
+
+/** Moves the paper and the print head to where the next mark belongs. */
+export class Carriage {
+  /** The first line on which no mark may land. */
+  private readonly bodyEnd: number;
+  private readonly left: number;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly state: FormatState,
+    private readonly output: Output,
+  ) {
+    this.bodyEnd = layout.feed ? layout.length - layout.margin.bottom : layout.length;
+    this.left = layout.margin.left;
+  }
+
+  /** Line feeds between records. */
+  lineFeeds(count: number): void {
+    const state = this.state;
+    let lines = count;
+    if (state.discard === Discard.LineOrFormFeed) lines--;
+    state.discard = lines === 0 && this.layout.implied ? Discard.FormFeed : Discard.Nothing;
+    this.newLines(this.layout.doubleSpace ? lines * 2 : lines);
+  }
+
+  newLines(count: number): void {
+    const state = this.state;
+    state.owedLines += count;
+    state.column = 0;
+    state.lineTaken = false;
+    state.lineTruncated = false;
+  }
+
+  carriageReturn(): void {
+    const state = this.state;
+    state.column = 0;
+    state.owedReturn = true;
+    if (state.discard === Discard.FormFeed) state.discard = Discard.Nothing;
+  }
+
+  /** A form feed of the input's own. Returns whether it ended a page. */
+  formFeed(): boolean {
+    const state = this.state;
+    const discarded = state.discard !== Discard.Nothing;
+    state.discard = Discard.Nothing;
+    this.newLines(0);
+    state.owedLines = 0;
+    if (discarded) return false;
+    this.countOwnPage();
+    this.releaseHeld();
+    this.eject();
+    return true;
+  }
+
+  countOwnPage(): void {
+    const state = this.state;
+    const linesUsed = state.line - this.layout.margin.top - state.topLines;
+    if (state.insertedBreaks === 1 && linesUsed < FEW_LINES) state.spilledPages++;
+    state.ownPages++;
+    state.insertedBreaks = 0;
+  }
+
+  /** Whether the next mark belongs on the page that is open. */
+  staysOnPage(): boolean {
+    return this.state.opened && this.state.line + this.state.owedLines < this.bodyEnd;
+  }
+
+  /** Makes all owed movement, unless it has to stop on the way. Leaves room in the output for `room` bytes. */
+  reach(room: number): Stop {
+    const state = this.state;
+    if (!this.staysOnPage()) {
+      const stop = this.turnPage();
+      if (stop !== Stop.None) return stop;
+    }
+    if (state.owedLines > 0) this.advance(state.owedLines);
+    if (state.head !== this.left + state.column || state.owedReturn) {
+      if (!this.moveHead()) return Stop.OutputReady;
+    }
+    if (state.held !== '') this.releaseHeld();
+    this.output.reserve(room);
+    return Stop.None;
+  }
+
+  /** Writes the top margin, then what the caller has for the top of a page, which ends at the start of a line. */
+  openPage(top?: { bytes: Uint8Array; lines: number }): void {
+    const state = this.state;
+    const { owedLines } = state;
+    this.advance(this.layout.margin.top);
+    if (top) {
+      this.output.append(top.bytes);
+      state.line += top.lines;
+      state.topLines = top.lines;
+    }
+    if (state.line >= this.bodyEnd) {
+      const why = `the header and page-setup modules take ${state.topLines} lines, and leave none to print on`;
+      throw new ConditionError('PSM', 'INVFORM', `${why}; drop /HEADER, or change the form's /LENGTH or /MARGIN`);
+    }
+    state.owedLines = owedLines;
+    this.assumeMarked();
+  }
+
+  /** Something that the engine cannot see into has printed on the page. */
+  assumeMarked(): void {
+    this.state.opened = true;
+    this.state.discard = Discard.Nothing;
+  }
+
+  /** Sends newlines out of those owed. */
+  advance(lines: number): void {
+    if (lines === 0) return;
+    const { state, output } = this;
+    output.reserve(2 * lines);
+    for (let sent = 0; sent < lines; sent++) {
+      output.put(CR);
+      output.put(LF);
+    }
+    state.line += lines;
+    state.owedLines -= lines;
+    state.head = 0;
+    state.owedReturn = false;
+  }
+
+  releaseHeld(): void {
+    this.output.appendLatin1(this.state.held);
+    this.state.held = '';
+  }
+
+  private turnPage(): Stop {
+    const { state, layout } = this;
+    const line = state.opened ? state.line : layout.margin.top + (state.topLines || layout.expectedTopLines);
+    const linesLeft = this.bodyEnd - line;
+    if (!state.opened && (state.owedLines < linesLeft || linesLeft <= 0 || !layout.feed)) {
+      if (layout.hasPageTop) return Stop.PageTopWanted;
+      this.openPage();
+      return this.staysOnPage() ? Stop.None : this.turnPage();
+    }
+    if (layout.feed || state.page === layout.lastPage) {
+      state.owedLines -= linesLeft;
+      state.insertedBreaks++;
+      this.eject();
+    } else {
+      // Under /NOFEED the paper simply runs on, so the next page needs no opening.
+      this.advance(linesLeft);
+      state.line = 0;
+      state.page++;
+    }
+    return Stop.PageEnded;
+  }
+
+  private eject(): void {
+    const { state, output } = this;
+    output.reserve(2);
+    if (state.head > 0) output.put(CR);
+    output.put(FF);
+    state.page++;
+    state.opened = false;
+    state.line = 0;
+    state.head = 0;
+    state.owedReturn = false;
+  }
+
+  /** Returns false when the way is too long for one buffer. */
+  private moveHead(): boolean {
+    const { state, output } = this;
+    const target = this.left + state.column;
+    output.reserve(1 + Math.min(Math.max(target, state.head), OUTPUT_BYTES));
+    if (state.head > target && (state.owedReturn || state.head - target > OUTPUT_BYTES)) {
+      output.put(CR);
+      state.head = 0;
+    }
+    state.owedReturn = false;
+    for (; state.head > target; state.head--) output.put(BS);
+    const reached = Math.min(target, state.head + OUTPUT_BYTES);
+    for (; state.head < reached; state.head++) output.put(SPACE);
+    return reached === target;
+  }
+}

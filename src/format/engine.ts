@@ -1,0 +1,240 @@
+import { BS, CR, DEL, FF, LF, SPACE, TAB, VT } from '../model/ascii.js';
+import { INDEX_STRIDE, RecordBatch } from '../records/batch.js';
+import { endOfPlainText, viewOf } from '../records/lines.js';
+import { Carriage, OUTPUT_BYTES } from './carriage.js';
+import { Syntax } from './escapes.js';
+import { Output } from './output.js';
+import { Sequences } from './sequences.js';
+import { Discard, type FormatState, initialState, type Layout, Stop } from './state.js';
+import { columnsOf } from './width.js';
+
+const TAB_COLUMNS = 8;
+const FIRST_PRINTABLE_AFTER_ASCII = 0xa0;
+const BYTE_ORDER_MARK = 0xfeff;
+const UNPRINTABLE = Buffer.from('?');
+
+/** What `/ALIGN=MASK` prints for some text. */
+function masked(text: string): string {
+  return text.replace(/\p{L}/gu, 'X').replace(/\p{N}/gu, '9');
+}
+
+/** The main format routine: batches of records in, printer bytes out. It does no I/O and reads no clock. */
+export class FormatEngine {
+  readonly state: FormatState = initialState();
+  mask = false;
+  private readonly output = new Output();
+  private readonly carriage: Carriage;
+  private readonly sequences: Sequences;
+  /** The columns between the margins, or more than any line has when it may run past them. */
+  private readonly columns: number;
+  private batch = new RecordBatch();
+  private view = viewOf(this.batch.data);
+
+  constructor(private readonly layout: Layout) {
+    const between = layout.width - layout.margin.left - layout.margin.right;
+    this.columns = layout.overflow === 'none' ? Number.MAX_SAFE_INTEGER : between;
+    this.carriage = new Carriage(layout, this.state, this.output);
+    this.sequences = new Sequences(this.state, this.carriage, this.output, between);
+  }
+
+  /** Goes back or forward to a state. Its batch is to be loaded with `resume`. */
+  restore(state: Partial<FormatState>): void {
+    Object.assign(this.state, initialState(), state);
+    this.batch = new RecordBatch();
+    this.take();
+  }
+
+  load(batch: RecordBatch): void {
+    this.resume(batch);
+    this.state.record = 0;
+    this.state.offset = -1;
+  }
+
+  resume(batch: RecordBatch): void {
+    this.batch = batch;
+    this.view = viewOf(batch.data);
+  }
+
+  /** Formats the batch until there is something for the caller to do. */
+  run(): Stop {
+    const { state, output } = this;
+    const { index, count } = this.batch;
+    for (;;) {
+      if (state.owedFormFeeds > 0) {
+        if (state.syntax !== Syntax.Text) return this.sequences.end();
+        state.owedFormFeeds--;
+        if (this.carriage.formFeed()) return Stop.PageEnded;
+        continue;
+      }
+      if (state.record >= count) return Stop.BatchDone;
+      if (output.length >= OUTPUT_BYTES) return Stop.OutputReady;
+      const at = state.record * INDEX_STRIDE;
+      const control = index[at + 2] as number;
+      if (state.offset < 0) {
+        state.offset = 0;
+        this.applyControl(control & 0xff, (control >> 8) & 0xff);
+        if (state.owedFormFeeds > 0) continue;
+      }
+      const start = index[at] as number;
+      const end = index[at + 1] as number;
+      const plain = index[at + 3] === 1 && state.syntax === Syntax.Text;
+      const stop = plain ? this.printPlain(start + state.offset, end) : this.printMixed(start, end);
+      if (stop !== Stop.None) return stop;
+      const trailing = control >>> 24;
+      this.applyControl((control >> 16) & 0xff, trailing);
+      if (trailing === CR) state.lineTaken = true;
+      state.record++;
+      state.offset = -1;
+    }
+  }
+
+  /** Answers `Stop.PageTopWanted`. */
+  openPage(top: { bytes: Uint8Array; lines: number }): void {
+    this.carriage.openPage(top);
+  }
+
+  /** Sends what still waits for a mark, after the last batch. */
+  finish(): void {
+    if (this.state.syntax !== Syntax.Text) this.sequences.end();
+    this.carriage.releaseHeld();
+    if (this.state.opened) this.carriage.countOwnPage();
+  }
+
+  /** After `finish`: sends the blank lines at the end, and leaves the paper at the start of an unused line. */
+  endLine(): void {
+    const state = this.state;
+    const used = state.lineTaken || state.column > 0;
+    if (used && (state.opened || state.owedLines > 0)) this.carriage.newLines(1);
+    this.carriage.advance(Math.min(state.owedLines, OUTPUT_BYTES));
+  }
+
+  /** The output so far. Its bytes hold until the engine next runs. */
+  take(): { bytes: Buffer; unformatted: boolean } {
+    const { unformatted } = this.sequences;
+    this.sequences.unformatted = false;
+    return { bytes: this.output.take(), unformatted };
+  }
+
+  private applyControl(count: number, character: number): void {
+    if (count === 0) return;
+    if (this.state.syntax !== Syntax.Text && this.sequences.absorbs(count, character)) return;
+    if (character === LF) this.carriage.lineFeeds(count);
+    else if (character === CR) this.carriage.carriageReturn();
+    else for (let done = 0; done < count; done++) this.applyRareControl(character);
+  }
+
+  private applyRareControl(character: number): void {
+    const state = this.state;
+    if (character === FF) state.owedFormFeeds++;
+    else if (character === TAB) state.column += TAB_COLUMNS - (state.column % TAB_COLUMNS);
+    else if (character === BS) state.column = Math.max(0, state.column - 1);
+    else if (character !== VT) this.sequences.control(character);
+    else {
+      state.discard = Discard.Nothing;
+      this.carriage.newLines(1);
+    }
+  }
+
+  /** Prints a record's remaining bytes, whatever they are. */
+  private printMixed(start: number, end: number): Stop {
+    const state = this.state;
+    for (let at = start + state.offset; at < end; at = start + state.offset) {
+      const byte = this.view.getUint8(at);
+      let stop: Stop = Stop.None;
+      if (state.syntax !== Syntax.Text) stop = this.sequences.read(byte);
+      else if (byte > DEL) stop = this.printCharacter(at, end);
+      else if (byte >= SPACE && byte < DEL) stop = this.printPlain(at, endOfPlainText(this.view, at, end));
+      else {
+        state.offset++;
+        if (byte !== FF) this.applyControl(1, byte);
+        else if (this.carriage.formFeed()) stop = Stop.PageEnded;
+      }
+      if (stop !== Stop.None) return stop;
+      if (this.output.length >= OUTPUT_BYTES) return Stop.OutputReady;
+    }
+    return Stop.None;
+  }
+
+  /** Prints printable ASCII. Blanks at its end only move the column. */
+  private printPlain(start: number, end: number): Stop {
+    const { state, view, output } = this;
+    let at = start;
+    let marksEnd = end;
+    while (marksEnd > at && view.getUint8(marksEnd - 1) === SPACE) marksEnd--;
+    while (at < marksEnd) {
+      let fitEnd = marksEnd;
+      if (state.column + marksEnd - at > this.columns) {
+        fitEnd = at + Math.max(0, this.columns - state.column);
+        while (fitEnd > at && view.getUint8(fitEnd - 1) === SPACE) fitEnd--;
+      }
+      if (fitEnd > at) {
+        const stop = this.carriage.reach(fitEnd - at);
+        if (stop !== Stop.None) return stop;
+        if (this.mask) output.appendLatin1(masked(this.batch.data.toString('latin1', at, fitEnd)));
+        else output.putPlain(view, at, fitEnd);
+        state.head += fitEnd - at;
+        this.pass(fitEnd - at, fitEnd - at);
+        at = fitEnd;
+        continue;
+      }
+      const firstBlank = at;
+      while (view.getUint8(at) === SPACE) at++;
+      this.pass(at - firstBlank, at - firstBlank);
+      if (!this.makeRoom(1)) break;
+    }
+    this.pass(end - at, end - at);
+    return Stop.None;
+  }
+
+  /** Prints one character that is not ASCII. */
+  private printCharacter(at: number, end: number): Stop {
+    const { state, view, output, layout } = this;
+    const lead = view.getUint8(at);
+    const size = layout.bytesAreColumns ? 1 : Math.min(Math.clz32(~(lead << 24)), end - at);
+    let codePoint = lead & (0xff >> (size + 1));
+    for (let next = at + 1; next < at + size; next++) codePoint = (codePoint << 6) | (view.getUint8(next) & 0x3f);
+    let columns = 1;
+    let substitute: Uint8Array | undefined;
+    if (!layout.bytesAreColumns) {
+      // Eight-bit controls mean something else in every printer, and a mark here is one of two files joined.
+      if (codePoint < FIRST_PRINTABLE_AFTER_ASCII || codePoint === BYTE_ORDER_MARK) return this.pass(size, 0);
+      substitute = layout.charset && (layout.charset(codePoint) ?? UNPRINTABLE);
+      columns = substitute === UNPRINTABLE ? 1 : columnsOf(codePoint);
+    }
+    if (!this.makeRoom(columns)) return this.pass(size, columns);
+    const stop = this.carriage.reach(size);
+    if (stop !== Stop.None) return stop;
+    if (this.mask) {
+      const character = String.fromCodePoint(layout.bytesAreColumns ? lead : codePoint);
+      if (columns === 0 || masked(character) !== character) substitute = Buffer.from(masked(character).repeat(columns));
+    }
+    if (substitute === UNPRINTABLE) state.replacedCharacters++;
+    if (substitute) output.append(substitute);
+    else for (let next = at; next < at + size; next++) output.put(view.getUint8(next));
+    state.head += columns;
+    return this.pass(size, columns);
+  }
+
+  private pass(bytes: number, columns: number): Stop {
+    this.state.offset += bytes;
+    this.state.column += columns;
+    return Stop.None;
+  }
+
+  /** Wraps if a mark of this width needs it. Returns false if the mark is to be dropped. */
+  private makeRoom(width: number): boolean {
+    const state = this.state;
+    if (state.column + width <= this.columns) return true;
+    if (this.layout.overflow === 'truncate') {
+      if (!state.lineTruncated) state.truncatedLines++;
+      state.lineTruncated = true;
+      return false;
+    }
+    // A wide character between margins one column apart has to stick out.
+    if (width > this.columns && state.column === 0) return true;
+    const { column } = state;
+    this.carriage.newLines(Math.max(1, Math.floor(column / this.columns)));
+    if (column > this.columns) state.column = column % this.columns;
+    return this.makeRoom(width);
+  }
+}

@@ -1,0 +1,34 @@
+import type { Condition } from '../model/condition.js';
+import { plural } from '../model/text.js';
+import type { FormatState, Layout } from './state.js';
+
+/** What the user should know of how a file came out, each with its cure. */
+export function formatNotices(state: FormatState, layout: Layout): Condition[] {
+  const columns = layout.width - layout.margin.left - layout.margin.right;
+  const body = layout.length - layout.margin.top - layout.margin.bottom - state.topLines;
+  const spills = state.spilledPages >= 2 && state.spilledPages * 2 >= state.ownPages;
+  const messages = {
+    TRUNCATED:
+      state.truncatedLines > 0 &&
+      `${plural(state.truncatedLines, 'line')} truncated at column ${columns}; use a form with /WRAP or a larger /WIDTH`,
+    CHARSET:
+      state.replacedCharacters > 0 &&
+      `${plural(state.replacedCharacters, 'character')} printed as ? for want of a place in the queue's /CHARSET`,
+    LONGPAGES:
+      spills &&
+      `${state.spilledPages} of its own pages are a little longer than the form's ${body} lines, so each took two sheets; use /NOFEED`,
+    DCSNOTEND:
+      state.unterminatedStrings > 0 &&
+      'a device control string (ESC P) has no ESC \\ to end it, so the rest of its page went out unformatted',
+  };
+  return Object.entries(messages).flatMap(([ident, message]): Condition[] =>
+    message ? [{ facility: 'PSM', severity: 'W', ident, message }] : [],
+  );
+}
+
+/** Forgets what happened on pages that `/PAGES` leaves out. */
+export function clearNotices(state: FormatState): void {
+  state.truncatedLines = 0;
+  state.replacedCharacters = 0;
+  state.unterminatedStrings = 0;
+}

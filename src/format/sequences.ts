@@ -1,0 +1,113 @@
+import { CR, ESC, LF } from '../model/ascii.js';
+import type { Carriage } from './carriage.js';
+import { afterByte, ENDED_BEFORE, Syntax } from './escapes.js';
+import type { Output } from './output.js';
+import { type FormatState, Stop } from './state.js';
+
+/** Past these sizes a sequence is given up as malformed, and held ones are sent, so neither takes up memory. */
+const LONGEST_SEQUENCE = 256;
+const MOST_HELD = 1024;
+
+/** A device control string longer than this is taken for graphics, which use the page. */
+const LONGEST_COMMAND_STRING = 256;
+
+/** Places escape sequences, device control strings and stray control characters, none of which take a column. */
+export class Sequences {
+  /** The output holds a device control string, and nothing else. */
+  unformatted = false;
+
+  constructor(
+    private readonly state: FormatState,
+    private readonly carriage: Carriage,
+    private readonly output: Output,
+    private readonly columns: number,
+  ) {}
+
+  /** A control character that does not move the paper. */
+  control(byte: number): void {
+    this.state.sequence = String.fromCharCode(byte);
+    if (byte === ESC) this.state.syntax = Syntax.Escape;
+    else this.end();
+  }
+
+  /** Reads the next byte of a sequence, and counts it in the state's offset if it belongs. */
+  read(byte: number): Stop {
+    const state = this.state;
+    const next = afterByte(state.syntax, byte);
+    if (next === ENDED_BEFORE) return this.end();
+    if (state.syntax >= Syntax.DeviceString) {
+      this.sendUnformatted(byte);
+      state.offset++;
+      state.syntax = next;
+      return next === Syntax.Text ? this.endString() : Stop.None;
+    }
+    if (next === Syntax.DeviceString) return this.startString(byte);
+    state.offset++;
+    state.sequence += String.fromCharCode(byte);
+    state.syntax = next;
+    return next === Syntax.Text || state.sequence.length >= LONGEST_SEQUENCE ? this.end() : Stop.None;
+  }
+
+  /** Whether a device control string took this carriage control as its own data. Other sequences end at it. */
+  absorbs(count: number, character: number): boolean {
+    if (this.state.syntax < Syntax.DeviceString) this.end();
+    if (this.state.syntax === Syntax.Text || (character !== CR && character !== LF)) return false;
+    for (let sent = 0; character === LF && sent < count; sent++) {
+      this.sendUnformatted(CR);
+      this.sendUnformatted(LF);
+    }
+    return true;
+  }
+
+  /** Ends the sequence being read, whole or not. */
+  end(): Stop {
+    const { state, carriage } = this;
+    if (state.syntax >= Syntax.DeviceString) {
+      state.unterminatedStrings++;
+      state.deviceStringBytes = LONGEST_COMMAND_STRING + 1;
+      return this.endString();
+    }
+    const { sequence } = state;
+    state.syntax = Syntax.Text;
+    state.sequence = '';
+    // A command such as a printer reset must come before the header, but bold or underline must wait for its text.
+    const setsUpPage = !state.opened && state.held === '' && /^\x1b(?!\[.*m|&d|\(s)/.test(sequence);
+    state.held += sequence;
+    if (carriage.staysOnPage()) {
+      carriage.advance(state.owedLines);
+      if (state.column <= this.columns) carriage.reach(0);
+    }
+    if (carriage.staysOnPage() || setsUpPage || state.held.length > MOST_HELD) carriage.releaseHeld();
+    return Stop.None;
+  }
+
+  private startString(byte: number): Stop {
+    const { state, carriage } = this;
+    const atTop = !state.opened && state.owedLines === 0 && state.column === 0;
+    const stop = atTop || state.column > this.columns ? Stop.None : carriage.reach(0);
+    if (stop !== Stop.None) return stop;
+    carriage.releaseHeld();
+    if (this.output.length > 0) return Stop.OutputReady;
+    state.offset++;
+    state.sequence = '';
+    state.syntax = Syntax.DeviceString;
+    state.deviceStringBytes = 0;
+    this.sendUnformatted(ESC);
+    this.sendUnformatted(byte);
+    return Stop.None;
+  }
+
+  private endString(): Stop {
+    const state = this.state;
+    state.syntax = Syntax.Text;
+    if (state.deviceStringBytes > LONGEST_COMMAND_STRING) this.carriage.assumeMarked();
+    return Stop.OutputReady;
+  }
+
+  private sendUnformatted(byte: number): void {
+    this.unformatted = true;
+    this.state.deviceStringBytes++;
+    this.output.reserve(1);
+    this.output.put(byte);
+  }
+}

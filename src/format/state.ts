@@ -1,0 +1,115 @@
+import type { Geometry } from '../model/form.js';
+import type { Charset } from '../records/encodings.js';
+import { Syntax } from './escapes.js';
+
+/** What is fixed while one input routine is formatted. */
+export interface Layout extends Geometry {
+  /** `/FEED`. */
+  feed: boolean;
+  /** `/SPACE`. */
+  doubleSpace: boolean;
+  /** Whether the caller has page-setup modules or a header to put at the top of each page. */
+  hasPageTop: boolean;
+  /** The lines that those are expected to take, until a page has shown it. */
+  expectedTopLines: number;
+  /** Whether the records' line feeds are implied rather than their author's. */
+  implied: boolean;
+  /** `/CHARSET=NONE`: a byte is a column. */
+  bytesAreColumns: boolean;
+  charset?: Charset;
+  lastPage?: number;
+}
+
+/** What an input routine's start may still discard. */
+export const Discard = { Nothing: 0, LineOrFormFeed: 1, FormFeed: 2 } as const;
+
+/**
+ * All that the engine knows. A copy taken at the top of a page, with the key of the batch, is enough to print from
+ * there. Checkpoints store it, so a new field needs a default in `initialState`.
+ */
+export interface FormatState {
+  /** The record in the batch, and the byte in it: -1 before its leading control. */
+  record: number;
+  offset: number;
+
+  page: number;
+  /** Whether the page has its margin and header, which come with its first mark. */
+  opened: boolean;
+  /** Where the paper and the print head really are, from the top and left edges. */
+  line: number;
+  head: number;
+  /** Movement is owed until a mark needs it, so that blanks alone never make a line or a page. */
+  owedLines: number;
+  owedFormFeeds: number;
+  owedReturn: boolean;
+  /** Where the next mark goes, from the left margin. */
+  column: number;
+  /** A record has ended on this line, so whatever follows the routine belongs on the next. */
+  lineTaken: boolean;
+  /** The lines that modules and header took on the last page, for pages that are left blank. */
+  topLines: number;
+  discard: (typeof Discard)[keyof typeof Discard];
+
+  syntax: Syntax;
+  /** The escape sequence being read, and those that wait for the mark they belong to. */
+  sequence: string;
+  held: string;
+  deviceStringBytes: number;
+
+  lineTruncated: boolean;
+  truncatedLines: number;
+  replacedCharacters: number;
+  unterminatedStrings: number;
+  /** Pages that the file ended itself, those of them that spilled a few lines, and breaks inserted in this one. */
+  ownPages: number;
+  spilledPages: number;
+  insertedBreaks: number;
+}
+
+export function initialState(): FormatState {
+  return {
+    record: 0,
+    offset: -1,
+    page: 1,
+    opened: false,
+    line: 0,
+    head: 0,
+    owedLines: 0,
+    owedFormFeeds: 0,
+    owedReturn: false,
+    column: 0,
+    lineTaken: false,
+    topLines: 0,
+    discard: Discard.LineOrFormFeed,
+    syntax: Syntax.Text,
+    sequence: '',
+    held: '',
+    deviceStringBytes: 0,
+    lineTruncated: false,
+    truncatedLines: 0,
+    replacedCharacters: 0,
+    unterminatedStrings: 0,
+    ownPages: 0,
+    spilledPages: 0,
+    insertedBreaks: 0,
+  };
+}
+
+/** The state for a routine that goes on where another left the paper. */
+export function stateAfter({ opened, line, head, owedLines, owedReturn, column, lineTaken }: FormatState): FormatState {
+  if (!opened) return initialState();
+  return { ...initialState(), opened, line, head, owedLines, owedReturn, column, lineTaken, discard: Discard.Nothing };
+}
+
+/** Why the engine returned to its caller. */
+export const Stop = {
+  None: 0,
+  BatchDone: 1,
+  /** The output is to be taken before more is made. */
+  OutputReady: 2,
+  /** The output ends a page, and the state is that of the top of the next. */
+  PageEnded: 3,
+  /** The caller is to supply the top of a page. */
+  PageTopWanted: 4,
+} as const;
+export type Stop = (typeof Stop)[keyof typeof Stop];

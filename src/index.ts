@@ -1,0 +1,7 @@
+export { connect } from './control/client.js';
+export type * from './control/verbs.js';
+export { type Condition, ConditionError } from './model/condition.js';
+export type { Form, Margins } from './model/form.js';
+export type { CarriageControl, Entry, FileOptions, JobFile, JobOptions, JobStatus, RecordFormat } from './model/job.js';
+export type { Queue, QueueChanges, QueueSettings, QueueState } from './model/queue.js';
+export { type FormatOptions, type FormatStream, format } from './preview/format.js';

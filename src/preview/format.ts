@@ -1,0 +1,71 @@
+import { Readable } from 'node:stream';
+import type { PrintFile, PrintingSetup, PrintRequest } from '../control/verbs.js';
+import type { Condition } from '../model/condition.js';
+import { changeGeometry, DEFAULT_FORM, type GeometryChanges } from '../model/form.js';
+import type { FileOptions } from '../model/job.js';
+import { DEFAULT_PRINTING } from '../model/queue.js';
+import { render } from './render.js';
+
+export interface FormatOptions
+  extends Omit<FileOptions, 'delete'>,
+    GeometryChanges,
+    Pick<PrintRequest, 'name' | 'note' | 'fixedTime'> {
+  /** The file name in headers and on separation pages. */
+  specification?: string;
+  /** The printer's character set, or `none`. */
+  charset?: string;
+  finalFormFeed?: boolean;
+}
+
+/** Printer bytes. `pages` and `notices` are complete when the stream has ended. */
+export interface FormatStream extends Readable {
+  pages: number;
+  notices: Condition[];
+}
+
+/** Renders as the reader asks for more, so a job of any size takes little memory. */
+export function renderedStream(request: PrintRequest, setup: PrintingSetup): FormatStream {
+  let started = false;
+  let wanted: (() => void) | undefined;
+  const write = async (bytes: Uint8Array): Promise<void> => {
+    const asked = new Promise<void>((resolve) => {
+      wanted = resolve;
+    });
+    if (!stream.destroyed && !stream.push(Buffer.from(bytes))) await asked;
+    if (stream.destroyed) throw new Error('the reader has gone');
+  };
+  const readable = new Readable({
+    read() {
+      wanted?.();
+      if (started) return;
+      started = true;
+      render(request, setup, write).then(
+        (rendered) => Object.assign(stream, rendered).push(null),
+        (error) => stream.destroy(error),
+      );
+    },
+    destroy(error, done) {
+      wanted?.();
+      done(error);
+    },
+  });
+  const stream: FormatStream = Object.assign(readable, { pages: 0, notices: [] });
+  return stream;
+}
+
+/** The format engine as a stream: text or a file's bytes in, what a printer would get out. It needs no manager. */
+export function format(
+  input: string | Uint8Array | AsyncIterable<Uint8Array>,
+  options: FormatOptions = {},
+): FormatStream {
+  const file: PrintFile = { data: input, specification: options.specification };
+  const { charset = DEFAULT_PRINTING.charset, finalFormFeed = true } = options;
+  return renderedStream(
+    { ...options, files: [file] },
+    {
+      form: changeGeometry(DEFAULT_FORM, options),
+      printing: { ...DEFAULT_PRINTING, charset, finalFormFeed },
+      modules: {},
+    },
+  );
+}

@@ -1,0 +1,95 @@
+import type { Reply, TaskItems } from '../smb/messages.js';
+import type { PageTop } from './pages.js';
+
+/** Raise this when keys or format states change their meaning. Older checkpoints then restart by page number. */
+const POSITION_VERSION = 1;
+
+/** What `CHECKPOINT_DATA` holds. It is stored with jobs, so every later release has to read it. */
+export interface Checkpoint {
+  device: string;
+  /** The bytes of the job on that device before this point. */
+  offset: number;
+  /** The earlier pages lie undelivered on that device, so a restart elsewhere has to print them too. */
+  undelivered: boolean;
+  /** Absent at the start of a task, before its flag pages. */
+  top?: PageTop;
+  earlierTops?: PageTop[];
+  /** Keys hold only for the same reader, and page numbers only for the same form. */
+  reader?: string;
+  pagination?: string;
+}
+
+/** A place where the job can restart. */
+export interface RestartPoint {
+  offset: number;
+  task: number;
+  top?: PageTop;
+  /** The rest of a checkpoint inside a file. */
+  describe?: (top: PageTop) => Pick<Checkpoint, 'earlierTops' | 'reader' | 'pagination'>;
+}
+
+export function readerOf(items: TaskItems, replacedCodes: string[]): string {
+  const readers = replacedCodes.filter((code) => code === 'MAIN_INPUT' || code === 'INPUT_FILTER');
+  const program = readers.length > 0 ? process.argv[1] : undefined;
+  const { CARRIAGE_CONTROL, RECORD_FORMAT, ENCODING, CHARSET } = items;
+  const converts = CHARSET.toLowerCase() !== 'none';
+  return [POSITION_VERSION, CARRIAGE_CONTROL, RECORD_FORMAT, ENCODING, converts, program, ...readers].join();
+}
+
+export function paginationOf(items: TaskItems): string {
+  const bits = (['DOUBLE_SPACE', 'PAGE_HEADER', 'PAGINATE', 'WRAP'] as const).map((bit) =>
+    Number(items.PRINT_CONTROL.includes(bit)),
+  );
+  const columns = items.FORM_WIDTH - items.LEFT_MARGIN - items.RIGHT_MARGIN;
+  const { CARRIAGE_CONTROL, RECORD_FORMAT, FORM_LENGTH, TOP_MARGIN, BOTTOM_MARGIN } = items;
+  return [CARRIAGE_CONTROL, RECORD_FORMAT, FORM_LENGTH, TOP_MARGIN, BOTTOM_MARGIN, columns, ...bits].join();
+}
+
+/** Nothing for a checkpoint that another kind of symbiont stored: the task then starts over. */
+export function readCheckpoint(data: string | undefined): Checkpoint | undefined {
+  try {
+    const stored: Partial<Checkpoint> | null = JSON.parse(data ?? 'null');
+    return typeof stored?.device === 'string' && typeof stored.offset === 'number' ? (stored as Checkpoint) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeCheckpoint(
+  { offset, task, top, describe }: RestartPoint,
+  device: string,
+  undelivered: boolean,
+): Pick<Reply, 'checkpoint' | 'restartAt'> {
+  const checkpoint: Checkpoint = { device, offset, undelivered, top, ...(top && describe?.(top)) };
+  return { checkpoint: JSON.stringify(checkpoint), restartAt: { task, page: top?.page ?? 1 } };
+}
+
+/** The restart points of the output that is still on its way, or could yet be lost. */
+export class RestartPoints {
+  private points: RestartPoint[] = [];
+
+  add(point: RestartPoint): void {
+    this.points.push(point);
+  }
+
+  clear(): void {
+    this.points = [];
+  }
+
+  /** The last point at or before this offset. */
+  latest(offset: number): RestartPoint | undefined {
+    return this.points.findLast((point) => point.offset <= offset);
+  }
+
+  earliest(): RestartPoint | undefined {
+    return this.points[0];
+  }
+
+  /** Forgets the points that are further back than a restart could need. */
+  keepFrom(offset: number): void {
+    this.points.splice(
+      0,
+      this.points.findLastIndex((point) => point.offset <= offset),
+    );
+  }
+}

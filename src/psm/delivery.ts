@@ -1,0 +1,116 @@
+import type { JobFacts } from '../devices/device.js';
+import type { Reply } from '../smb/messages.js';
+import { type RestartPoint, RestartPoints, writeCheckpoint } from './checkpoints.js';
+import type { OutputJob } from './output.js';
+import type { Station } from './station.js';
+
+export type CheckpointFields = Pick<Reply, 'checkpoint' | 'restartAt'>;
+
+/** One job's bytes on their way to the device, and the places where it could restart. It outlasts the job's tasks. */
+export class Delivery {
+  readonly points = new RestartPoints();
+  /** The offset after the last byte handed to the output routine. */
+  written = 0;
+  private job: OutputJob | undefined;
+  private starting: Promise<OutputJob> | undefined;
+  private startOffset = 0;
+  private readonly outstanding: Promise<void>[] = [];
+  private readonly cancelled = new WeakSet<Promise<void>>();
+  private readonly abort = new AbortController();
+
+  constructor(
+    private readonly station: Station,
+    private readonly facts: JobFacts,
+  ) {}
+
+  /** Whether any byte has left for the device in this run of the job. */
+  get begun(): boolean {
+    return this.job !== undefined && this.written > this.startOffset;
+  }
+
+  /** Opens the job before anything is written, to learn whether the device still has its earlier output. */
+  async resume(resumeAt: number | undefined): Promise<boolean> {
+    this.facts.resumeAt = resumeAt;
+    const { resumed } = await this.start();
+    if (resumed) this.written = this.startOffset = resumeAt ?? 0;
+    return resumed;
+  }
+
+  taken(): number {
+    return this.job?.taken() ?? this.startOffset;
+  }
+
+  /** What has to end before the next write, if anything. */
+  room(): Promise<void> | undefined {
+    return this.outstanding.length >= this.station.mostWrites ? this.outstanding[0] : undefined;
+  }
+
+  write(bytes: Buffer, unformatted: boolean): void {
+    // With several writes outstanding, the caller's buffer would be reused too soon.
+    const own = this.station.mostWrites > 1 ? Buffer.from(bytes) : bytes;
+    const sent = this.job?.write(own, unformatted) ?? this.start().then((job) => job.write(own, unformatted));
+    const tracked: Promise<void> = sent
+      .catch((error) => {
+        if (!this.cancelled.has(tracked)) throw error;
+      })
+      .then(() => {
+        this.outstanding.splice(this.outstanding.indexOf(tracked), 1);
+        this.points.keepFrom(this.taken() - this.station.output.bufferBytes);
+      });
+    // A write that failed stays outstanding, so the next wait learns of it.
+    tracked.catch(() => {});
+    this.outstanding.push(tracked);
+    this.written += bytes.length;
+  }
+
+  async writesEnded(): Promise<void> {
+    await Promise.all(this.outstanding);
+  }
+
+  async drained(): Promise<void> {
+    await this.writesEnded();
+    await this.job?.drain();
+  }
+
+  /** Tells a user's output routine to give up its writes, whose failures are then no news. */
+  async cancel(): Promise<void> {
+    if (this.station.output.isUserRoutine) for (const write of this.outstanding) this.cancelled.add(write);
+    await this.station.output.cancel?.();
+  }
+
+  /** The last point that the device has reached. If its buffer is lost, one that far back. */
+  restartPoint(bufferLost = false): RestartPoint | undefined {
+    const { output } = this.station;
+    const reached = this.points.latest(this.taken() - (bufferLost ? output.bufferBytes : 0));
+    // On paper the offset means nothing, so the page that an operator chose counts at once.
+    return reached ?? (bufferLost || output.holdsPaper ? this.points.earliest() : undefined);
+  }
+
+  async checkpoint(point: RestartPoint | undefined): Promise<CheckpointFields> {
+    if (!point) return {};
+    await this.job?.sync();
+    return writeCheckpoint(point, this.station.deviceName, this.station.output.deliversWhole);
+  }
+
+  /** Resolves to the path of the output, if that is a file. */
+  async finish(): Promise<string | undefined> {
+    const path = await (await this.start()).finish();
+    this.station.paper = 'fresh';
+    return path;
+  }
+
+  async abandon(keep?: number): Promise<void> {
+    if (this.begun) this.station.paper = 'unknown';
+    this.abort.abort();
+    const job = await this.starting?.catch(() => undefined);
+    await job?.abandon(keep);
+  }
+
+  private start(): Promise<OutputJob> {
+    this.starting ??= this.station.output.startJob(this.facts, this.abort.signal).then((job) => {
+      this.job = job;
+      return job;
+    });
+    return this.starting;
+  }
+}

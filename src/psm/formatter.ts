@@ -1,0 +1,90 @@
+import { FormatEngine } from '../format/engine.js';
+import { type Layout, Stop } from '../format/state.js';
+import { INDEX_STRIDE, RecordBatch } from '../records/batch.js';
+import type { PageTop, Piece } from './pages.js';
+import type { RecordSource } from './record-source.js';
+import type { TaskControl } from './task-control.js';
+
+/** What goes between a page's top margin and its body. It ends at the start of a line. */
+export interface PageHeading {
+  bytes: Uint8Array;
+  lines: number;
+}
+
+export type HeadingMaker = (page: number, mask: boolean) => PageHeading | Promise<PageHeading>;
+
+/** Slow input is printed as it comes, rather than when it has filled a page. */
+export const LONGEST_HOLD_MILLISECONDS = 100;
+
+/** Runs one input routine's records through the engine, and gives the output a piece at a time. */
+export class Formatter {
+  readonly engine: FormatEngine;
+  /** The bytes of records that have been read, and how many records. */
+  bytesRead = 0;
+  recordsRead = 0;
+  private ended = false;
+  private flushWanted = false;
+  /** The state is in the middle of the next batch. */
+  private resuming = false;
+  private heldSince = Date.now();
+
+  constructor(
+    private readonly source: RecordSource,
+    layout: Layout,
+    private readonly control: TaskControl,
+    private readonly heading?: HeadingMaker,
+  ) {
+    this.engine = new FormatEngine(layout);
+  }
+
+  async seek({ key, state }: PageTop): Promise<void> {
+    await this.source.seek(key);
+    this.engine.restore(state ?? {});
+    this.resuming = state !== undefined;
+    this.ended = false;
+    this.flushWanted = false;
+  }
+
+  /** The bytes hold until the next call. Nothing at the end; `flush` asks for all output to be written. */
+  async next(): Promise<Piece | 'flush' | undefined> {
+    const { engine } = this;
+    if (this.flushWanted) {
+      this.flushWanted = false;
+      return 'flush';
+    }
+    while (!this.ended) {
+      const stop = this.resuming ? Stop.BatchDone : engine.run();
+      if (stop === Stop.PageEnded) return this.piece(1);
+      if (stop === Stop.OutputReady) return this.piece(0);
+      if (stop === Stop.PageTopWanted && this.heading)
+        engine.openPage(await this.heading(engine.state.page, engine.mask));
+      if (stop !== Stop.BatchDone) continue;
+      await this.control.step();
+      const batch = await this.source.read();
+      if (batch instanceof RecordBatch) this.load(batch);
+      else if (batch) this.flushWanted = true;
+      else {
+        this.ended = true;
+        engine.finish();
+      }
+      if (!(batch instanceof RecordBatch) || Date.now() - this.heldSince > LONGEST_HOLD_MILLISECONDS) {
+        return this.piece(0);
+      }
+    }
+    return undefined;
+  }
+
+  private load(batch: RecordBatch): void {
+    if (this.resuming) this.engine.resume(batch);
+    else this.engine.load(batch);
+    this.resuming = false;
+    this.bytesRead += batch.data.length + batch.count * INDEX_STRIDE;
+    this.recordsRead += batch.count;
+  }
+
+  private piece(pagesEnded: number): Piece {
+    const { bytes, unformatted } = this.engine.take();
+    this.heldSince = Date.now();
+    return { bytes, unformatted, marks: pagesEnded === 0 && this.engine.state.opened, pagesEnded };
+  }
+}

@@ -1,0 +1,122 @@
+import { ConditionError } from '../model/condition.js';
+import { LIMITS } from '../model/limits.js';
+import { initialize, readMessage, STRUCTURE_LEVEL } from '../smb/index.js';
+import { ITEM_NAMES } from '../smb/items.js';
+import type { ItemName, Items, ResumeItems, StopItems } from '../smb/messages.js';
+import { checkRange, streamLimit } from '../smb/ranges.js';
+import { Call } from './calls.js';
+import { FILTER_CODES, FIXED_CODES, INPUT_CODES, type Replacements, type Request, type Routines } from './routines.js';
+import { Stream } from './stream.js';
+
+export type { CarriageControl } from '../model/job.js';
+export type { DeviceStatusBit, ItemName, Items } from '../smb/messages.js';
+export type {
+  ControlPart,
+  FilterRecord,
+  InputCode,
+  InputFile,
+  InputFilter,
+  InputRecord,
+  InputRoutine,
+  Notifications,
+  OutputFilter,
+  OutputRoutine,
+  Request,
+  RoutineCode,
+  Routines,
+} from './routines.js';
+export { Status } from './routines.js';
+
+export interface PrintOptions {
+  /** How many queues one process serves: 1 to 16, by default 1. */
+  streams?: number;
+  /** The most bytes in one write. */
+  bufferSize?: number;
+  /** The size of each stream's `workArea`. */
+  workSize?: number;
+  /** With `latProtocol`, the most writes outstanding: 2 to 32, by default 10. */
+  maxQios?: number;
+  /** For terminal servers: the device must be `tcp:`, and `OUTPUT` and `JOB_COMPLETION` stay the supplied ones. */
+  latProtocol?: boolean;
+}
+
+/** An item is missing until the request that carries it has come. */
+export type ItemValue<Name extends ItemName> =
+  Name extends Exclude<keyof (ResumeItems & StopItems), 'REQUEST_CONTROL'> ? Items[Name] | undefined : Items[Name];
+
+const MOST_BYTES = 2 ** 30;
+const REPLACEABLE: readonly string[] = [...INPUT_CODES, ...FILTER_CODES, 'OUTPUT'];
+const NOT_UNDER_LAT = ['OUTPUT', 'JOB_COMPLETION'] as const;
+
+const replaced: Replacements = {};
+let printing = false;
+
+function refuseOncePrinting(what: string): void {
+  if (printing) throw new ConditionError('PSM', 'PRINTING', `print() has already been called; ${what}`);
+}
+
+/** PSM$REPLACE: puts a routine in the place of a supplied one, or adds a filter. `State` types `request.state`. */
+export function replace<State = Record<string, unknown>, Code extends keyof Routines = keyof Routines>(
+  code: Code,
+  routine: Routines<State>[Code],
+): void {
+  refuseOncePrinting('routines are replaced before it');
+  if (FIXED_CODES.some((fixed) => fixed === (code as string))) {
+    throw new ConditionError(
+      'PSM',
+      'NOTREPLACEABLE',
+      `${code} cannot be replaced; add an INPUT_FILTER or OUTPUT_FILTER`,
+    );
+  }
+  if (!REPLACEABLE.includes(code)) {
+    throw new ConditionError('PSM', 'INVROUCOD', `${code} is not a routine code; they are ${REPLACEABLE.join(', ')}`);
+  }
+  if (typeof routine !== 'object' || routine === null) {
+    throw new ConditionError(
+      'LIB',
+      'INVARG',
+      `the ${code} routine must be an object with methods, not ${typeof routine}`,
+    );
+  }
+  Object.assign(replaced, { [code]: routine });
+}
+
+/** PSM$PRINT: runs the symbiont. It never resolves, because the process exits when the manager lets it go. */
+export async function print(options: PrintOptions = {}): Promise<never> {
+  const { streams = 1, bufferSize = MOST_BYTES, workSize = 0, maxQios = 10, latProtocol = false } = options;
+  refuseOncePrinting('it is called only once');
+  checkRange('streams', streams, 1, streamLimit(LIMITS.psmStreams));
+  checkRange('bufferSize', bufferSize, 1, MOST_BYTES);
+  checkRange('workSize', workSize, 0, MOST_BYTES);
+  checkRange('maxQios', maxQios, 2, 32);
+  printing = true;
+  if (options.maxQios !== undefined && !latProtocol)
+    console.error('%PSM-I-NOTLAT, maxQios has no effect without latProtocol');
+  for (const code of latProtocol ? NOT_UNDER_LAT.filter((each) => each in replaced) : []) {
+    console.error(`%PSM-W-OVERRIDDEN, latProtocol overrides the replacement of ${code}`);
+    delete replaced[code];
+  }
+  initialize({ structureLevel: STRUCTURE_LEVEL, streams });
+  const settings = { replaced, bufferSize, workSize, latProtocol, mostWrites: latProtocol ? maxQios : 1 };
+  const served: Stream[] = [];
+  for (;;) {
+    const message = await readMessage();
+    const stream = served[message.stream] ?? new Stream(message.stream, settings);
+    served[message.stream] = stream;
+    stream.receive(message);
+  }
+}
+
+/** PSM$READ_ITEM_DX: an item that the job controller sent for the stream or its current task. */
+export function readItem<Name extends ItemName>(request: Request<unknown>, item: Name): ItemValue<Name> {
+  const items = Call.from(request).items();
+  if (!ITEM_NAMES.includes(item)) throw new ConditionError('PSM', 'INVITMCOD', `${String(item)} is not a message item`);
+  const value = items[item];
+  // A routine that changed a list would change the task.
+  return (typeof value === 'object' ? structuredClone(value) : value) as ItemValue<Name>;
+}
+
+/** PSM$REPORT: answers a call that returned `Status.PENDING`, with its result or with an `Error`. */
+export function report(request: Request<unknown>, result?: unknown): void {
+  Call.from(request).report(result);
+}

@@ -1,0 +1,174 @@
+import { CR, FF, LF } from '../model/ascii.js';
+import type { TaskItems } from '../smb/messages.js';
+import type { Delivery } from './delivery.js';
+import { filterOutput } from './filters.js';
+import { LONGEST_HOLD_MILLISECONDS } from './formatter.js';
+import type { Piece } from './pages.js';
+import type { Station } from './station.js';
+import type { TaskControl } from './task-control.js';
+import { type Slice, type Slicing, type Span, Unwritten } from './unwritten.js';
+
+/** A slow device gets small writes, but formatting for it in such small steps would only waste time. */
+const LEAST_BATCH_BYTES = 16 * 1024;
+
+/** A pause waits for the end of the line, unless the line is longer than any printer's. */
+const LONGEST_UNBROKEN_BYTES = 4096;
+
+export const NEXT_SHEET = 'waiting for the next sheet; load it, then use START/QUEUE';
+
+/** Writes one task's output to the device, stopping for pauses, and knows where that leaves the paper. */
+export class Outlet {
+  /** The last page of the file that got output, and the one on which a plain resume goes on. */
+  currentPage = 1;
+  resumePage = 1;
+  pages = 0;
+  writes = 0;
+  /** Whether the page under the print head has marks, and whether the head is off the left edge. */
+  paperUsed = false;
+  headOut = false;
+  /** A sheet has been fed out, and the operator has not yet been asked for the next. */
+  sheetWanted = false;
+  private readonly unwritten = new Unwritten();
+  private readonly slicing: Slicing;
+  private sheetFeed: boolean;
+  private fileBegun = false;
+  private readonly filtered: boolean;
+  private unbrokenBytes = 0;
+  private filtering = false;
+  private flushedAt = Date.now();
+
+  constructor(
+    private readonly delivery: Delivery,
+    private readonly station: Station,
+    items: TaskItems,
+    private readonly control: TaskControl,
+    private readonly pauseItself: (reason: string) => void,
+  ) {
+    this.sheetFeed = items.PRINT_CONTROL.includes('SHEET_FEED');
+    this.filtered = station.routines.has('OUTPUT_FILTER', 'format');
+    this.slicing = {
+      size: station.writeSize,
+      // A filter changes lengths, so the offset of a page is known only if a write ends there.
+      byPage: this.sheetFeed || this.filtered,
+      byLine: items.PRINT_CONTROL.includes('NORECORD_BLOCKING'),
+    };
+  }
+
+  /** Whether a pause would find the output at the end of a line. */
+  get atRest(): boolean {
+    return !this.filtering && (this.unbrokenBytes === 0 || this.unbrokenBytes > LONGEST_UNBROKEN_BYTES);
+  }
+
+  get unwrittenBytes(): number {
+    return this.unwritten.length;
+  }
+
+  /** Whether it is time to `flush`. */
+  get due(): boolean {
+    const full = this.unwritten.length >= Math.max(LEAST_BATCH_BYTES, this.slicing.size);
+    return full || this.control.paused || Date.now() - this.flushedAt > LONGEST_HOLD_MILLISECONDS;
+  }
+
+  add(piece: Piece, restart?: Span['restart']): void {
+    this.unwritten.add(piece, restart);
+  }
+
+  /** Notes that the job can restart here, once all before is written. */
+  mark(restart: Span['restart']): void {
+    this.add({ bytes: Buffer.alloc(0), marks: false, pagesEnded: 0 }, restart);
+  }
+
+  /** Drops what is not yet written. With `keepOpening`, what comes before the file's own pages stays. */
+  discard(keepOpening: boolean): void {
+    const remaining = this.unwritten.remaining();
+    const opening = keepOpening && !this.fileBegun ? remaining.findIndex((span) => span.top) : 0;
+    this.unwritten.keep(opening < 0 ? remaining.length : opening);
+  }
+
+  /** Whether the paper will be in use once all is written. */
+  usedAtEnd(): boolean {
+    return this.unwritten.remaining().reduce(usedAfter, this.paperUsed);
+  }
+
+  /** Whether anything that is still to be written shows on paper. */
+  holdsMarks(): boolean {
+    return this.unwritten.remaining().some(usesPaper);
+  }
+
+  /** Hands everything to the device. The last write may still be outstanding. */
+  async flush(): Promise<void> {
+    for (let span = this.unwritten.nextSpan(); span; span = this.unwritten.nextSpan()) {
+      if (this.sheetWanted && usesPaper(span)) {
+        await this.control.waitForDevice(this.delivery.drained(), false);
+        this.sheetWanted = false;
+        this.pauseItself(NEXT_SHEET);
+      }
+      await this.control.waitForDevice(this.delivery.room(), this.atRest);
+      await this.send(this.unwritten.take(this.slicing));
+    }
+    this.unwritten.recycle();
+    this.flushedAt = Date.now();
+  }
+
+  /** Resolves when every write has ended and, with `drain`, the device has taken it all. */
+  async settle(drain: boolean): Promise<void> {
+    await this.flush();
+    await this.control.waitForDevice(drain ? this.delivery.drained() : this.delivery.writesEnded(), true);
+  }
+
+  /** The closing pages of a stopped job cannot wait for an operator. */
+  ignoreSheets(): void {
+    this.sheetFeed = false;
+    this.sheetWanted = false;
+  }
+
+  private async send(slice: Slice): Promise<void> {
+    const { delivery, slicing } = this;
+    const bytes = this.filtered && slice.bytes.length > 0 ? await this.filter(slice.bytes) : slice.bytes;
+    for (let at = 0; at < bytes.length; at += slicing.size) {
+      if (at > 0) await this.control.unlessStopped(delivery.room() ?? Promise.resolve());
+      delivery.write(bytes.subarray(at, at + slicing.size), slice.unformatted);
+      this.writes++;
+    }
+    this.filtering = false;
+    const last = slice.bytes.at(-1);
+    if (last !== undefined) {
+      this.headOut = last !== LF && last !== FF && last !== CR;
+      const brokenOff = last !== LF && last !== FF && (slice.begun !== undefined || this.usedAtEndOf(slice));
+      this.unbrokenBytes = brokenOff ? this.unbrokenBytes + slice.bytes.length : 0;
+    }
+    for (const { span, bytesAfter } of slice.ended) {
+      this.begin(span);
+      this.paperUsed = usedAfter(this.paperUsed, span);
+      this.pages += span.pagesEnded;
+      if (span.pagesEnded > 0) this.sheetWanted = this.sheetFeed;
+      if (span.restart) delivery.points.add({ ...span.restart, offset: delivery.written - bytesAfter });
+      if (span.restart?.top) this.resumePage = span.restart.top.page;
+    }
+    if (slice.begun) this.begin(slice.begun);
+  }
+
+  private usedAtEndOf({ ended }: Slice): boolean {
+    return ended.reduce((used, { span }) => usedAfter(used, span), this.paperUsed);
+  }
+
+  private begin(span: Span): void {
+    if (span.top) this.fileBegun = true;
+    if (!usesPaper(span)) return;
+    this.paperUsed = true;
+    if (span.top) this.currentPage = this.resumePage = span.top.page;
+  }
+
+  private filter(bytes: Buffer): Promise<Buffer> {
+    this.filtering = true;
+    return this.control.unlessStopped(filterOutput(this.station.routines, bytes));
+  }
+}
+
+function usesPaper(span: Span): boolean {
+  return span.marks || span.pagesEnded > 0;
+}
+
+function usedAfter(used: boolean, span: Span): boolean {
+  return span.marks || (used && span.pagesEnded === 0);
+}

@@ -1,0 +1,92 @@
+import type { Device, DeviceJob, JobFacts } from '../devices/device.js';
+import { DEVICE_STATUS_BITS, type DeviceStatusBit } from '../smb/messages.js';
+import { type UserRoutines, wrongAnswer } from './calls.js';
+import { Status } from './routines.js';
+
+/** The output routine: a device, or the user's routine in a device's shape. */
+export interface Output extends Device {
+  /** It prints as it is written to, like paper, but gets no initial form feed. */
+  readonly isUserRoutine?: boolean;
+  startJob(job: JobFacts, signal: AbortSignal): Promise<OutputJob>;
+  /** Gives up the writes that are outstanding. */
+  cancel?(): Promise<void>;
+}
+
+export interface OutputJob extends DeviceJob {
+  write(bytes: Uint8Array, unformatted?: boolean): Promise<void>;
+}
+
+/** The default of the VMS system parameter MAXBUF. */
+const USER_WRITE_BYTES = 8192;
+
+function isDeviceStatus(answer: unknown): answer is DeviceStatusBit[] {
+  return Array.isArray(answer) && answer.every((bit) => DEVICE_STATUS_BITS.includes(bit));
+}
+
+/** Opens the user's output routine. The device is opened too, as soon as the routine leaves something to it. */
+export async function openUserOutput(
+  routines: UserRoutines,
+  deviceName: string,
+  openDevice: () => Promise<Device>,
+): Promise<Output> {
+  const writes = routines.has('OUTPUT', 'write');
+  const answer = await routines.call('OUTPUT', 'open', deviceName);
+  const leftOpen = answer === Status.FUNNOTSUP && routines.has('OUTPUT', 'open');
+  let device: Device | undefined;
+  try {
+    if (Array.isArray(answer) && !isDeviceStatus(answer)) {
+      throw wrongAnswer('OUTPUT', 'open', answer, `an array of ${DEVICE_STATUS_BITS.join(', ')}`);
+    }
+    if (leftOpen || !writes) device = await openDevice();
+  } catch (error) {
+    await routines.call('OUTPUT', 'close');
+    throw error;
+  }
+  const openedAtOnce = device;
+
+  async function startJob(facts: JobFacts, signal: AbortSignal): Promise<OutputJob> {
+    // Only a device that got every byte can go back to an offset.
+    const deviceGetsAll = !writes && !routines.has('OUTPUT', 'writeNoFormat');
+    let job = deviceGetsAll ? await device?.startJob(facts, signal) : undefined;
+    const resumed = job?.resumed ?? false;
+    let takenByRoutine = 0;
+    return {
+      resumed,
+      async write(bytes, unformatted) {
+        const method = unformatted && routines.has('OUTPUT', 'writeNoFormat') ? 'writeNoFormat' : 'write';
+        if (await routines.perform('OUTPUT', method, Buffer.from(bytes))) {
+          takenByRoutine += bytes.length;
+          return;
+        }
+        device ??= await openDevice();
+        job ??= await device.startJob({ ...facts, resumeAt: undefined }, signal);
+        await job.write(bytes);
+      },
+      taken: () => takenByRoutine + (job?.taken() ?? 0),
+      drain: async () => job?.drain(),
+      sync: async () => job?.sync(),
+      finish: async () => job?.finish(),
+      abandon: async (keep) => job?.abandon(deviceGetsAll ? keep : undefined),
+    };
+  }
+
+  return {
+    status: isDeviceStatus(answer) ? answer : (openedAtOnce?.status ?? []),
+    holdsPaper: openedAtOnce?.holdsPaper ?? false,
+    writeSize: writes
+      ? Math.min(USER_WRITE_BYTES, openedAtOnce?.writeSize ?? USER_WRITE_BYTES)
+      : (device?.writeSize ?? 0),
+    get isUserRoutine() {
+      return device === undefined;
+    },
+    get deliversWhole() {
+      return device?.deliversWhole ?? false;
+    },
+    get bufferBytes() {
+      return device?.bufferBytes ?? 0;
+    },
+    startJob,
+    cancel: async () => void (await routines.call('OUTPUT', 'cancel')),
+    close: () => routines.call('OUTPUT', 'close').finally(() => device?.close()) as Promise<void>,
+  };
+}

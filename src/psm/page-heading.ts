@@ -1,0 +1,95 @@
+import { FormatEngine } from '../format/engine.js';
+import { effectOnPaper } from '../format/escapes.js';
+import { pageHeader } from '../format/page-header.js';
+import { Stop } from '../format/state.js';
+import { expandModules } from '../model/modules.js';
+import { printable } from '../model/text.js';
+import { RecordBatch } from '../records/batch.js';
+import { Formatter, type HeadingMaker, type PageHeading } from './formatter.js';
+import { closeAfter, openInput, type TaskContext, tooLong } from './inputs.js';
+import { headingLayout } from './layouts.js';
+import { timeOnPage } from './separators.js';
+import { batchOfLines, sourceOfLines } from './supplied-text.js';
+
+const NOTHING: PageHeading = { bytes: Buffer.alloc(0), lines: 0 };
+const MOST_HEADING_RECORDS = 10_000;
+
+function joined(parts: PageHeading[]): PageHeading {
+  const used = parts.filter(({ bytes }) => bytes.length > 0);
+  if (used.length <= 1) return used[0] ?? NOTHING;
+  return {
+    bytes: Buffer.concat(used.map(({ bytes }) => bytes)),
+    lines: used.reduce((sum, { lines }) => sum + lines, 0),
+  };
+}
+
+/** The page-setup and page-header routines, which run when a page of the file gets its first mark. */
+export function pageHeadings(context: TaskContext): HeadingMaker {
+  const { station, items, control } = context;
+  const { routines } = station;
+  const hasSetup = items.PAGE_SETUP_MODULES.length > 0;
+  const hasHeader = items.PRINT_CONTROL.includes('PAGE_HEADER');
+  const columns = items.FORM_WIDTH - items.LEFT_MARGIN - items.RIGHT_MARGIN;
+  const headerLine = pageHeader(
+    printable(items.FILE_SPECIFICATION),
+    timeOnPage(items, items.FILE_REVISION_TIME),
+    columns,
+  );
+
+  let modules: PageHeading | undefined;
+  function setupModules(): PageHeading {
+    if (modules) return modules;
+    const bytes = expandModules(items.PAGE_SETUP_MODULES, station.readModule);
+    const { marks, lines } = effectOnPaper(bytes);
+    // The body must start at the left edge, wherever a letterhead leaves the print head.
+    modules = { bytes: marks ? Buffer.concat([bytes, Buffer.from('\r')]) : bytes, lines: marks ? lines : 0 };
+    return modules;
+  }
+
+  const engine = new FormatEngine(headingLayout(items, true));
+  const batch = new RecordBatch();
+  function suppliedHeader(page: number, mask: boolean): PageHeading {
+    engine.restore({});
+    engine.mask = mask;
+    engine.load(batchOfLines([headerLine(page), ''], batch));
+    while (engine.run() !== Stop.BatchDone);
+    engine.endLine();
+    return { bytes: engine.take().bytes, lines: engine.state.line };
+  }
+
+  async function runRoutine(code: 'PAGE_SETUP' | 'PAGE_HEADER', page: number, mask: boolean): Promise<PageHeading> {
+    let supplied = false;
+    const source = await openInput(code, context, async () => {
+      supplied = true;
+      return sourceOfLines(code === 'PAGE_HEADER' ? [headerLine(page), ''] : []);
+    });
+    const formatter = new Formatter(source, headingLayout(items, source.implied), control);
+    formatter.engine.mask = mask;
+    const parts: Buffer[] = [];
+    const collect = async (): Promise<void> => {
+      for (let piece = await formatter.next(); piece; piece = await formatter.next()) {
+        if (piece !== 'flush') parts.push(Buffer.from(piece.bytes));
+        if (formatter.engine.state.page > 1 || formatter.recordsRead > MOST_HEADING_RECORDS) {
+          throw tooLong(code, 'a whole page');
+        }
+      }
+    };
+    await closeAfter(source, collect());
+    formatter.engine.endLine();
+    const own = { bytes: Buffer.concat([...parts, formatter.engine.take().bytes]), lines: formatter.engine.state.line };
+    return joined([own, supplied && code === 'PAGE_SETUP' ? setupModules() : NOTHING]);
+  }
+
+  const { PAGE_SETUP, PAGE_HEADER, INPUT_FILTER } = routines.replaced;
+  if (!PAGE_SETUP && !PAGE_HEADER && !INPUT_FILTER) {
+    return (page, mask) =>
+      joined([hasSetup ? setupModules() : NOTHING, hasHeader ? suppliedHeader(page, mask) : NOTHING]);
+  }
+  return async (page, mask) => {
+    routines.page = page;
+    const setup = hasSetup ? await runRoutine('PAGE_SETUP', page, mask) : NOTHING;
+    const header = hasHeader ? await runRoutine('PAGE_HEADER', page, mask) : NOTHING;
+    routines.input = 'MAIN_INPUT';
+    return joined([setup, header]);
+  };
+}

@@ -1,0 +1,55 @@
+import { PageSearch } from '../format/page-search.js';
+import { ConditionError } from '../model/condition.js';
+import { printable } from '../model/text.js';
+import { findEncoding, isUnconverted } from '../records/encodings.js';
+import type { ResumeItems, TaskItems } from '../smb/messages.js';
+import type { Pager } from './pager.js';
+import type { PageTop } from './pages.js';
+import type { TaskControl } from './task-control.js';
+
+/** Whether a resume asks for more than to go on. */
+export function asksForMove(items: ResumeItems): boolean {
+  return namesPage(items) || items.SEARCH_STRING !== undefined || items.ALIGNMENT_PAGES !== undefined;
+}
+
+function namesPage(items: ResumeItems): boolean {
+  const { ABSOLUTE_PAGE, RELATIVE_PAGE, REQUEST_CONTROL } = items;
+  return REQUEST_CONTROL.includes('TOP_OF_FILE') || ABSOLUTE_PAGE !== undefined || RELATIVE_PAGE !== undefined;
+}
+
+/** The first page that a resume could mean. A search begins there. */
+function firstCandidate(items: ResumeItems, currentPage: number): number {
+  if (!namesPage(items)) return items.SEARCH_STRING === undefined ? currentPage : currentPage + 1;
+  const from = items.ABSOLUTE_PAGE ?? (items.REQUEST_CONTROL.includes('TOP_OF_FILE') ? 1 : currentPage);
+  const relative = items.RELATIVE_PAGE ?? 0;
+  // Going back one page reaches the top of the page one is on.
+  return from + (relative < 0 ? relative + 1 : relative);
+}
+
+/** Finds the page that a resume asks for, and leaves the pager wherever that took it. */
+export async function findPage(
+  pager: Pager,
+  items: ResumeItems,
+  currentPage: number,
+  task: TaskItems,
+  control: TaskControl,
+): Promise<PageTop> {
+  const wanted = Math.max(firstCandidate(items, currentPage), task.FIRST_PAGE ?? 1);
+  const text = items.SEARCH_STRING;
+  const encoding = findEncoding(isUnconverted(task.CHARSET) ? 'utf-8' : task.CHARSET);
+  const search = text === undefined ? undefined : new PageSearch(text, (bytes) => encoding.toUtf8(bytes).toString());
+  await pager.seekNear(Math.min(wanted, task.LAST_PAGE ?? wanted));
+  let lastPage = pager.top.page - 1;
+  for (let piece = await pager.next(); piece; piece = await pager.next()) {
+    await control.step();
+    if (piece === 'flush' || !piece.top || (!piece.marks && piece.pagesEnded === 0)) continue;
+    lastPage = piece.top.page;
+    if (lastPage >= wanted && (!search || search.finds(piece.bytes))) return piece.top;
+    if (piece.next) search?.startPage();
+  }
+  if (text === undefined) {
+    throw new ConditionError('PSM', 'NOSUCHPAGE', `page ${wanted} is past the end; the last page is ${lastPage}`);
+  }
+  const cure = wanted > 1 ? '; add /TOP_OF_FILE to search all of the file' : '';
+  throw new ConditionError('PSM', 'NOTFOUND', `"${printable(text)}" is not on page ${wanted} or later${cure}`);
+}

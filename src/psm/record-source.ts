@@ -1,0 +1,14 @@
+import type { RecordBatch } from '../records/batch.js';
+
+/** Where the engine's records come from: an input routine, supplied or the user's. */
+export interface RecordSource {
+  /** Whether the carriage control is implied. */
+  readonly implied: boolean;
+  /** The batch holds until the next call. Nothing at the end; `flush` asks for all output to be written first. */
+  read(): Promise<RecordBatch | 'flush' | undefined>;
+  /** Names the batch that was read last. */
+  key(): Promise<string>;
+  /** Makes the next read give the batch of this key, or without one the first. */
+  seek(key?: string): Promise<void>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,128 @@
+import type { CarriageControl } from '../model/job.js';
+import type { DeviceStatusBit } from '../smb/messages.js';
+
+/** The input routines that run once a task, in their order. */
+export const SEQUENCE_CODES = [
+  'JOB_SETUP',
+  'FORM_SETUP',
+  'JOB_FLAG',
+  'JOB_BURST',
+  'FILE_SETUP',
+  'FILE_FLAG',
+  'FILE_BURST',
+  'FILE_SETUP_2',
+  'MAIN_INPUT',
+  'FILE_INFORMATION',
+  'FILE_ERRORS',
+  'FILE_TRAILER',
+  'JOB_RESET',
+  'JOB_TRAILER',
+  'JOB_COMPLETION',
+] as const;
+
+export const INPUT_CODES = [...SEQUENCE_CODES, 'PAGE_SETUP', 'PAGE_HEADER'] as const;
+export const FILTER_CODES = ['INPUT_FILTER', 'OUTPUT_FILTER'] as const;
+export const FIXED_CODES = ['MAIN_FORMAT', 'LIBRARY_INPUT'] as const;
+
+export type InputCode = (typeof INPUT_CODES)[number];
+export type RoutineCode = InputCode | (typeof FILTER_CODES)[number] | (typeof FIXED_CODES)[number] | 'OUTPUT';
+
+const NORMAL: unique symbol = Symbol('SS$_NORMAL');
+const EOF: unique symbol = Symbol('PSM$_EOF');
+const FLUSH: unique symbol = Symbol('PSM$_FLUSH');
+const FUNNOTSUP: unique symbol = Symbol('PSM$_FUNNOTSUP');
+const PENDING: unique symbol = Symbol('PSM$_PENDING');
+
+/** What a routine can return instead of a value. They are symbols, so no record can be mistaken for one. */
+export const Status = { NORMAL, EOF, FLUSH, FUNNOTSUP, PENDING } as const;
+
+/** Names one call of a routine. */
+export interface Request<State = Record<string, unknown>> {
+  readonly stream: number;
+  /** The page of the file that is being formatted. */
+  readonly page: number;
+  /** The input routine that is open, which tells a filter whose record it has. */
+  readonly input: InputCode | undefined;
+  /** `workSize` bytes, zero at first, which all routines of the stream share. */
+  readonly workArea: Buffer;
+  /** An object, empty at first, which all routines of the stream share. */
+  readonly state: State;
+}
+
+/** A method can answer at once or by a promise, and `Status.FUNNOTSUP` asks for the normal action. */
+type Answer<Value> = Value | typeof FUNNOTSUP | Promise<Value | typeof FUNNOTSUP>;
+// biome-ignore lint/suspicious/noConfusingVoidType: a method without a return statement has to fit
+type Done = void | typeof NORMAL;
+
+/** Every routine hears of the job controller's requests. */
+export interface Notifications<State = Record<string, unknown>> {
+  startStream?(request: Request<State>): Answer<Done>;
+  stopStream?(request: Request<State>): Answer<Done>;
+  resetStream?(request: Request<State>): Answer<Done>;
+  startTask?(request: Request<State>): Answer<Done>;
+  stopTask?(request: Request<State>): Answer<Done>;
+  pauseTask?(request: Request<State>): Answer<Done>;
+  resumeTask?(request: Request<State>): Answer<Done>;
+}
+
+export interface InputFile {
+  /** The name that the user gave. */
+  specification: string;
+  /** The spooled copy. */
+  path: string;
+}
+
+/** `header` is the two control bytes of a print-file record. */
+export type InputRecord = string | Uint8Array | { data: string | Uint8Array; header: ArrayLike<number> };
+
+export interface InputRoutine<State = Record<string, unknown>> extends Notifications<State> {
+  open?(request: Request<State>, file: InputFile): Answer<Done | { carriageControl?: CarriageControl }>;
+  read?(request: Request<State>): Answer<InputRecord | typeof EOF | typeof FLUSH> | typeof PENDING;
+  close?(request: Request<State>): Answer<Done>;
+  /** Names the record that `read` returned last, in a way that holds in a later process too. */
+  getKey?(request: Request<State>): Answer<string>;
+  /** Makes the next `read` return the record that the key names. */
+  positionToKey?(request: Request<State>, key: string): Answer<Done>;
+  rewind?(request: Request<State>): Answer<Done>;
+}
+
+/** `character` is `'\n'` for a new line. A `count` of 0 is no control. */
+export interface ControlPart {
+  count: number;
+  character: string;
+}
+
+export interface FilterRecord<Data = Buffer> {
+  data: Data;
+  carriageControl: { leading: ControlPart; trailing: ControlPart };
+}
+
+export interface InputFilter<State = Record<string, unknown>> extends Notifications<State> {
+  /** A record returned without `carriageControl` keeps the one it had. */
+  format?(
+    request: Request<State>,
+    record: FilterRecord,
+  ): Answer<Partial<FilterRecord<string | Uint8Array>> & { data: string | Uint8Array }>;
+}
+
+export interface OutputFilter<State = Record<string, unknown>> extends Notifications<State> {
+  format?(request: Request<State>, output: { data: Buffer }): Answer<{ data: string | Uint8Array }>;
+}
+
+export interface OutputRoutine<State = Record<string, unknown>> extends Notifications<State> {
+  open?(request: Request<State>, deviceName: string): Answer<Done | DeviceStatusBit[]>;
+  write?(request: Request<State>, data: Buffer): Answer<Done> | typeof PENDING;
+  /** Without it, `write` gets this data too. */
+  writeNoFormat?(request: Request<State>, data: Buffer): Answer<Done> | typeof PENDING;
+  /** Gives up outstanding writes, each of which is still to be reported. */
+  cancel?(request: Request<State>): Answer<Done>;
+  close?(request: Request<State>): Answer<Done>;
+}
+
+export type Routines<State = Record<string, unknown>> = Record<InputCode, InputRoutine<State>> & {
+  INPUT_FILTER: InputFilter<State>;
+  OUTPUT_FILTER: OutputFilter<State>;
+  OUTPUT: OutputRoutine<State>;
+};
+
+export type Replacements = Partial<Routines>;

@@ -1,0 +1,4 @@
+import { LIMITS } from '../model/limits.js';
+import { print } from './index.js';
+
+await print({ streams: LIMITS.standardStreams });

@@ -1,0 +1,275 @@
+import { DeviceLostError } from '../devices/device.js';
+import { type Condition, ConditionError, toCondition } from '../model/condition.js';
+import type { Accounting, Reply, TaskItems } from '../smb/messages.js';
+import { readCheckpoint } from './checkpoints.js';
+import { type CheckpointFields, Delivery } from './delivery.js';
+import { FileBody, Moved } from './file-body.js';
+import { aboutFile, type TaskContext } from './inputs.js';
+import { Outlet } from './outlet.js';
+import { Sequence } from './sequence.js';
+import { freshPaper, type Paper, Sheet } from './sheet.js';
+import { type OpenBytes, SpooledFile } from './spooled-file.js';
+import type { Station } from './station.js';
+import { Stopped, TaskControl } from './task-control.js';
+
+/** What lasts from a job's first task on a stream to its last. */
+export interface JobRun {
+  delivery: Delivery;
+  paper: Paper;
+  marked: boolean;
+}
+
+export type Outcome = Pick<Reply, 'errors' | 'restart' | 'notices' | 'output'> &
+  CheckpointFields & {
+    /** The job controller's stop is what ended it. */
+    stopped?: boolean;
+  };
+
+export interface TaskOptions {
+  station: Station;
+  items: TaskItems;
+  /** Given for every task of a run but the first. */
+  run?: JobRun;
+  openFile(): OpenBytes;
+  /** The task has paused on its own initiative. */
+  onPause(reason: string): void;
+}
+
+/** A stopped job gets its closing pages only while the device keeps taking them. */
+const PATIENCE_MILLISECONDS = 1500;
+
+/** The checkpoint counts on undelivered output that this device does not have. */
+class MustStartOver extends Error {}
+
+function startRun(station: Station, items: TaskItems): JobRun {
+  const delivery = new Delivery(station, {
+    entry: items.ENTRY_NUMBER,
+    name: items.JOB_NAME,
+    user: items.USER_NAME,
+    queue: station.queue,
+    note: items.NOTE,
+    form: { name: items.FORM_NAME, length: items.FORM_LENGTH, width: items.FORM_WIDTH },
+    charset: items.CHARSET,
+    time: new Date(items.FIXED_TIME ?? Date.now()),
+  });
+  return { delivery, paper: freshPaper(), marked: false };
+}
+
+/** One copy of one file, from the first routine to the last, however it ends. */
+export class Task {
+  readonly control = new TaskControl();
+  readonly run: JobRun;
+  readonly outlet: Outlet;
+  readonly items: TaskItems;
+  /** Whether the job is still open on the device, for its next task. */
+  jobOpen = true;
+  private readonly station: Station;
+  private readonly opensRun: boolean;
+  private readonly file: SpooledFile;
+  private readonly sheet: Sheet;
+  private readonly body: FileBody;
+  private readonly sequence: Sequence;
+  private finishing: Promise<string | undefined> | undefined;
+
+  constructor({ station, items, run, openFile, onPause }: TaskOptions) {
+    const { control } = this;
+    const context: TaskContext = { station, items, control };
+    const pauseItself = (reason: string): void => {
+      control.pause();
+      onPause(reason);
+    };
+    this.station = station;
+    this.items = items;
+    this.opensRun = run === undefined;
+    this.run = run ?? startRun(station, items);
+    const { delivery, paper } = this.run;
+    this.file = new SpooledFile(items, openFile, () => control.step());
+    this.outlet = new Outlet(delivery, station, items, control, pauseItself);
+    this.sheet = new Sheet(paper, this.outlet, context);
+    this.body = new FileBody(context, {
+      file: this.file,
+      outlet: this.outlet,
+      sheet: this.sheet,
+      delivery,
+      pauseItself,
+    });
+    this.sequence = new Sequence(context, this.sheet, this.file);
+    const checkpoint = readCheckpoint(items.CHECKPOINT_DATA);
+    const point = checkpoint?.top ? this.body.restartFrom(checkpoint) : { task: items.TASK_NUMBER };
+    if (this.opensRun) this.outlet.mark(point);
+  }
+
+  get accounting(): Accounting {
+    const { pages, writes } = this.outlet;
+    return this.run.delivery.begun
+      ? { pages, writes, reads: this.body.reads }
+      : { pages: 0, writes: 0, reads: this.body.reads };
+  }
+
+  async perform(): Promise<Outcome> {
+    try {
+      await this.control.unlessStopped(this.station.routines.notify('startTask'));
+      await this.print();
+      return await this.complete();
+    } catch (error) {
+      return await this.endEarly(error);
+    } finally {
+      this.control.refuseMove('the file has ended');
+      this.file.close();
+    }
+  }
+
+  /** Ends the job after a failure or a stop. It also serves for a stop that comes between two tasks. */
+  async endEarly(error: unknown): Promise<Outcome> {
+    this.jobOpen = false;
+    this.control.onMove = undefined;
+    const { delivery } = this.run;
+    const stopped = error instanceof Stopped ? error : undefined;
+    if (stopped) delivery.cancel().catch(console.error);
+    const closingInput = this.body.close().catch(() => {});
+    if (error instanceof MustStartOver) {
+      await delivery.abandon();
+      return { restart: true, restartAt: { task: 1, page: 1 } };
+    }
+    if (error instanceof DeviceLostError) {
+      return { restart: true, errors: [toCondition(error, 'PSM', 'DEVLOST')], ...(await this.giveUp(true, true)) };
+    }
+    const errors = stopped ? (stopped.condition ? [stopped.condition] : []) : [this.describe(error)];
+    const restarts = stopped !== undefined && stopped.kind !== 'abort';
+    const { holdsPaper, isUserRoutine } = this.station.output;
+    // A file simply goes on from its checkpoint, so closing pages would only land in the middle of it.
+    const closes = stopped?.kind !== 'discard' && (!restarts || holdsPaper || isUserRoutine);
+    try {
+      await closingInput;
+      if (closes && (await this.closeEarly(errors, stopped))) {
+        const output = await this.finish(stopped !== undefined);
+        const checkpoint = restarts ? await delivery.checkpoint(delivery.restartPoint()) : {};
+        return { errors, output, stopped: stopped !== undefined, ...checkpoint };
+      }
+    } catch (later) {
+      if (later instanceof Stopped) delivery.cancel().catch(console.error);
+    }
+    const cutOff = delivery.taken() < delivery.written;
+    return { errors, stopped: stopped !== undefined, ...(await this.giveUp(restarts, cutOff)) };
+  }
+
+  private async print(): Promise<void> {
+    const { items, control, body, sequence } = this;
+    const checkpoint = readCheckpoint(items.CHECKPOINT_DATA);
+    const continuesOutput = await this.resumeOutput();
+    const insideFile = checkpoint?.top !== undefined;
+    if (!(continuesOutput && insideFile))
+      await sequence.beforeFile({ opensRun: this.opensRun, insideFile, continuesOutput });
+    if (items.FILE_IDENTIFICATION === undefined && items.MESSAGE_VECTOR?.[0]) {
+      await sequence.information();
+      const { facility = 'PSM', ident, message } = items.MESSAGE_VECTOR[0];
+      throw new ConditionError(facility, ident, `there is no file to print: ${message}`);
+    }
+    control.onMove = (move) => body.move(move);
+    for (let moved: Moved | undefined; ; ) {
+      try {
+        await body.print(moved);
+        await sequence.information();
+        await sequence.afterFile();
+        if (!this.endsJob) this.outlet.mark({ task: items.TASK_NUMBER + 1 });
+        await this.outlet.settle(this.endsJob);
+        control.onMove = undefined;
+        return;
+      } catch (error) {
+        if (!(error instanceof Moved)) throw error;
+        moved = error;
+      }
+    }
+  }
+
+  private get endsJob(): boolean {
+    return this.items.SEPARATION_CONTROL.includes('LAST_FILE_OF_JOB');
+  }
+
+  /** Returns whether the device still has the output that the job made before it was interrupted. */
+  private async resumeOutput(): Promise<boolean> {
+    const { items, station } = this;
+    if (!this.opensRun || !items.REQUEST_CONTROL.includes('RESTARTING')) return false;
+    const checkpoint = readCheckpoint(items.CHECKPOINT_DATA);
+    const atJobStart = items.TASK_NUMBER === 1 && (checkpoint?.top?.page ?? 1) === 1;
+    const offset = checkpoint?.device === station.deviceName ? checkpoint.offset : atJobStart ? 0 : undefined;
+    const resumed = !station.output.holdsPaper && (await this.control.unlessStopped(this.run.delivery.resume(offset)));
+    if (checkpoint?.undelivered && !resumed && !atJobStart) throw new MustStartOver();
+    return resumed && offset !== 0;
+  }
+
+  private async complete(): Promise<Outcome> {
+    const { delivery } = this.run;
+    const notices = [...this.file.notices, ...this.body.notices].map((notice) => aboutFile(notice, this.items));
+    const firstCopy = this.items.FILE_COUNT === 1 && this.items.JOB_COUNT === 1;
+    const remarks = firstCopy && notices.length > 0 ? { notices } : {};
+    this.run.marked ||= this.outlet.writes > 0;
+    if (!this.endsJob) return { ...remarks, ...(await delivery.checkpoint(delivery.restartPoint())) };
+    const output = await this.finish(false).catch((error) => {
+      // The job may be a moment from complete, and then its last pages must not print again.
+      if (error instanceof Stopped && error.kind !== 'discard') return this.finish(true);
+      throw error;
+    });
+    this.jobOpen = false;
+    return { ...remarks, output };
+  }
+
+  private describe(error: unknown): Condition {
+    const condition = toCondition(error, 'PSM', 'BADLOGIC');
+    if (!(error instanceof ConditionError)) console.error(error);
+    return this.finishing ? condition : aboutFile(condition, this.items);
+  }
+
+  /** Writes the error text, trailers and reset. Returns false if the job is better left without a trace. */
+  private async closeEarly(errors: Condition[], stopped: Stopped | undefined): Promise<boolean> {
+    const { outlet, control, run } = this;
+    if (this.finishing || (control.stopped ?? stopped) !== stopped) return false;
+    if (stopped) this.sheet.discard(false);
+    if (stopped && !run.delivery.begun) return false;
+    const marked = run.marked || outlet.writes > 0 || outlet.holdsMarks();
+    const printErrors = !stopped && marked && this.items.FILE_IDENTIFICATION !== undefined;
+    const write = async (): Promise<boolean> => {
+      await this.sequence.afterFile({ errors, printErrors });
+      if (!marked && !outlet.holdsMarks()) return false;
+      await outlet.settle(true);
+      return true;
+    };
+    return stopped ? this.impatiently(write) : write();
+  }
+
+  private finish(stopped: boolean): Promise<string | undefined> {
+    this.finishing ??= this.run.delivery.finish();
+    const { finishing, control } = this;
+    return stopped ? this.impatiently(() => control.unlessStopped(finishing)) : control.unlessStopped(finishing);
+  }
+
+  /** Does a stopped task's last work, and stops it again when the device makes no progress. */
+  private async impatiently<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { control, run, station } = this;
+    if (control.stopped?.kind === 'discard') throw control.stopped;
+    control.goOn();
+    this.outlet.ignoreSheets();
+    let taken = run.delivery.taken();
+    let progressAt = Date.now();
+    const watch = setInterval(() => {
+      // Turning a finished job into its file takes no bytes, but is progress.
+      const rendering = this.finishing !== undefined && station.output.deliversWhole && !station.trouble;
+      if (run.delivery.taken() !== taken || rendering) [taken, progressAt] = [run.delivery.taken(), Date.now()];
+      if (Date.now() - progressAt > PATIENCE_MILLISECONDS) control.stop(new Stopped('discard'));
+    }, 50);
+    try {
+      return await work();
+    } finally {
+      clearInterval(watch);
+    }
+  }
+
+  /** Leaves the device at once. A printer whose connection is cut loses its buffer too. */
+  private async giveUp(restarts: boolean, bufferLost: boolean): Promise<CheckpointFields> {
+    const { delivery } = this.run;
+    const point = restarts ? delivery.restartPoint(bufferLost) : undefined;
+    const checkpoint = await delivery.checkpoint(point).catch(() => undefined);
+    await delivery.abandon(restarts ? ((checkpoint && point?.offset) ?? delivery.taken()) : undefined);
+    return checkpoint ?? {};
+  }
+}

@@ -1,0 +1,108 @@
+import { Output } from '../format/output.js';
+import { continuesCharacter, FF, LF } from '../model/ascii.js';
+import type { RestartPoint } from './checkpoints.js';
+import type { Piece } from './pages.js';
+
+/** A piece, once its bytes are in the buffer. */
+export interface Span extends Omit<Piece, 'bytes' | 'next'> {
+  end: number;
+  /** Where the job can restart once all of the span is written. */
+  restart?: Omit<RestartPoint, 'offset'>;
+}
+
+export interface Slice {
+  bytes: Buffer;
+  unformatted: boolean;
+  /** The spans that end in it, each with the bytes of the slice that follow it. */
+  ended: { span: Span; bytesAfter: number }[];
+  /** The span that it ends in the middle of. */
+  begun?: Span;
+}
+
+export interface Slicing {
+  size: number;
+  /** A slice holds no more than one page, or one line. */
+  byPage: boolean;
+  byLine: boolean;
+}
+
+/** Formatted output that waits to be written, and is cut into writes at the ends of lines. */
+export class Unwritten {
+  private buffer = new Output();
+  /** Holds the last write while the next output is made, so that formatting and writing overlap. */
+  private spare = new Output();
+  private position = 0;
+  private spans: Span[] = [];
+  private firstSpan = 0;
+
+  get length(): number {
+    return this.buffer.length - this.position;
+  }
+
+  /** The spans not yet written in full. */
+  remaining(): Span[] {
+    return this.spans.slice(this.firstSpan);
+  }
+
+  nextSpan(): Span | undefined {
+    return this.spans[this.firstSpan];
+  }
+
+  add({ bytes, unformatted, top, marks, pagesEnded }: Piece, restart?: Span['restart']): void {
+    if (bytes.length === 0 && pagesEnded === 0 && !restart) return;
+    this.buffer.append(bytes);
+    this.spans.push({ end: this.buffer.length, unformatted, top, marks, pagesEnded, restart });
+  }
+
+  /** Keeps only so many of the remaining spans. */
+  keep(count: number): void {
+    this.spans.length = this.firstSpan + count;
+    this.buffer.length = Math.max(this.position, count > 0 ? (this.spans.at(-1) as Span).end : 0);
+  }
+
+  take({ size, byPage, byLine }: Slicing): Slice {
+    const { spans, position } = this;
+    const unformatted = spans[this.firstSpan]?.unformatted ?? false;
+    let limit = position;
+    for (let place = this.firstSpan; place < spans.length && limit - position <= size; place++) {
+      const span = spans[place] as Span;
+      if ((span.unformatted ?? false) !== unformatted) break;
+      limit = span.end;
+      if (byPage && (span.pagesEnded > 0 || span.restart)) break;
+    }
+    const end = this.cut(limit, size, byLine);
+    const ended: Slice['ended'] = [];
+    let begun = end > position;
+    for (let span = this.nextSpan(); span && span.end <= end; span = this.nextSpan()) {
+      ended.push({ span, bytesAfter: end - span.end });
+      begun = span.end < end;
+      this.firstSpan++;
+    }
+    const slice = { bytes: this.buffer.bytes.subarray(position, end), unformatted, ended };
+    this.position = end;
+    return begun ? { ...slice, begun: this.nextSpan() } : slice;
+  }
+
+  /** Called when all is taken, and every write but the last has ended. */
+  recycle(): void {
+    if (this.buffer.length > 0) [this.buffer, this.spare] = [this.spare, this.buffer];
+    this.buffer.length = 0;
+    this.position = 0;
+    this.spans = [];
+    this.firstSpan = 0;
+  }
+
+  private cut(limit: number, size: number, byLine: boolean): number {
+    const { bytes } = this.buffer;
+    const most = Math.min(limit, this.position + size);
+    const endsLine = (end: number): boolean => bytes[end - 1] === LF || bytes[end - 1] === FF;
+    if (byLine) {
+      for (let end = this.position + 1; end < most; end++) if (endsLine(end)) return end;
+    }
+    if (most === limit) return limit;
+    for (let end = most; end > this.position; end--) if (endsLine(end)) return end;
+    for (let end = most; end > Math.max(this.position, most - 4); end--)
+      if (!continuesCharacter(bytes[end])) return end;
+    return most;
+  }
+}

@@ -1,0 +1,59 @@
+/**
+ * A record's carriage control in one number, laid out as on VMS: from the low byte up, the count and character
+ * before the data, then the count and character after it.
+ */
+export type Control = number;
+
+export function control(leadingCount: number, leading: number, trailingCount: number, trailing: number): Control {
+  return leadingCount | (leading << 8) | (trailingCount << 16) | (trailing << 24);
+}
+
+export const NO_CONTROL: Control = 0;
+export const LEADING_PART = 0xffff;
+export const TRAILING_PART = ~LEADING_PART;
+
+/** The numbers that a record takes in a batch's index. */
+export const INDEX_STRIDE = 4;
+
+/** Many records in one buffer, so that none needs an object of its own. */
+export class RecordBatch {
+  data: Buffer = Buffer.alloc(0);
+  count = 0;
+  /** For each record: its start and end in `data`, its control, and 1 if it holds only printable ASCII. */
+  index: Int32Array = new Int32Array(4 * INDEX_STRIDE);
+
+  reset(data: Buffer): this {
+    this.data = data;
+    this.count = 0;
+    return this;
+  }
+
+  add(start: number, end: number, recordControl: Control, plain: boolean): void {
+    const at = this.count++ * INDEX_STRIDE;
+    if (at === this.index.length) this.grow();
+    const index = this.index;
+    index[at] = start;
+    index[at + 1] = end;
+    index[at + 2] = recordControl;
+    index[at + 3] = plain ? 1 : 0;
+  }
+
+  record(number: number): { data: Buffer; control: Control } {
+    const [start, end, recordControl = NO_CONTROL] = this.index.subarray(number * INDEX_STRIDE);
+    return { data: this.data.subarray(start, end), control: recordControl };
+  }
+
+  /** Removes the last record's trailing control, and returns it. */
+  takeLastTrailing(): Control {
+    const at = (this.count - 1) * INDEX_STRIDE + 2;
+    const whole = this.index[at] as Control;
+    this.index[at] = whole & LEADING_PART;
+    return whole & TRAILING_PART;
+  }
+
+  private grow(): void {
+    const larger = new Int32Array(this.index.length * 4);
+    larger.set(this.index);
+    this.index = larger;
+  }
+}

@@ -1,0 +1,29 @@
+/** A file that can be read at any place. The caller supplies it, so this folder does no I/O of its own. */
+export interface ByteSource {
+  size: number;
+  /** Fills the buffer from that position. The range lies inside the file. */
+  read(into: Buffer, position: number): void;
+}
+
+/** Checkpoints count records from the start of a block: a change here needs a new checkpoint version. */
+const BLOCK_BYTES = 256 * 1024;
+
+/** Reads a file a block at a time, into one buffer. */
+export class BlockReader {
+  private readonly buffer: Buffer;
+
+  constructor(readonly source: ByteSource) {
+    this.buffer = Buffer.allocUnsafe(Math.min(source.size, BLOCK_BYTES));
+  }
+
+  /** The bytes hold until the next call. */
+  at(position: number): { bytes: Buffer; endsFile: boolean } {
+    const bytes = this.buffer.subarray(0, this.source.size - position);
+    this.source.read(bytes, position);
+    return { bytes, endsFile: position + bytes.length === this.source.size };
+  }
+}
+
+export function bytesInMemory(bytes: Uint8Array): ByteSource {
+  return { size: bytes.length, read: (into, position) => into.set(bytes.subarray(position, position + into.length)) };
+}

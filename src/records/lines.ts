@@ -1,0 +1,47 @@
+import { CR, DEL, SPACE } from '../model/ascii.js';
+import type { RecordBatch } from './batch.js';
+import type { ControlReader } from './carriage-control.js';
+
+/** The place of the first byte that is not printable ASCII, or `end`. Tests eight bytes a turn. */
+export function endOfPlainText(view: DataView, start: number, end: number): number {
+  let at = start;
+  // Subtracting a space sets the top bit of a control character, and adding one sets that of DEL and above.
+  for (const lastTurn = end - 8; at <= lastTurn; at += 8) {
+    const first = view.getInt32(at, true);
+    const second = view.getInt32(at + 4, true);
+    const inFirst = ((first - 0x20202020) | (first + 0x01010101)) & 0x80808080;
+    const inSecond = ((second - 0x20202020) | (second + 0x01010101)) & 0x80808080;
+    if ((inFirst | inSecond) === 0) continue;
+    return inFirst !== 0 ? at + lowestByte(inFirst) : at + 4 + lowestByte(inSecond);
+  }
+  while (at < end && view.getUint8(at) >= SPACE && view.getUint8(at) < DEL) at++;
+  return at;
+}
+
+function lowestByte(bits: number): number {
+  return (31 - Math.clz32(bits & -bits)) >> 3;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Indexes the batch's data as lines that end in `lineEnd`. A carriage return just before it belongs to it. */
+export function splitLines(batch: RecordBatch, controls: ControlReader, lineEnd: number, endsFile: boolean): void {
+  const data = batch.data;
+  const view = viewOf(data);
+  const end = data.length;
+  let start = 0;
+  let plain = true;
+  for (let at = endOfPlainText(view, 0, end); at < end; at = endOfPlainText(view, at + 1, end)) {
+    const byte = data[at];
+    const pair = byte === CR && byte !== lineEnd && at + 1 < end && data[at + 1] === lineEnd;
+    if (byte === lineEnd || pair) {
+      controls.addLine(batch, start, at, plain);
+      if (pair) at++;
+      start = at + 1;
+      plain = true;
+    } else plain = false;
+  }
+  if (start < end) controls.addLinePart(batch, start, end, plain, endsFile);
+}

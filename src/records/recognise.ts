@@ -1,0 +1,44 @@
+/** Tells from the start of a file what kind of thing it is. */
+
+const SIGNATURES: [string, RegExp][] = [
+  ['a PDF document', /^%PDF-\d/],
+  ['an image', /^(\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF.{4}WEBP|BM.{4}\0{4})/s],
+  [
+    'an archive or office document',
+    /^(PK\x03\x04|\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|\xd0\xcf\x11\xe0)/,
+  ],
+  ['an archive', /^.{257}ustar[\0 ][0 ]/s],
+  ['a program', /^\x7fELF/],
+  ['printer graphics', /\x1b\*b(?:\d+[a-z])*\d+W|\) HP-PCL XL;/],
+];
+
+export function signatureOf(start: Buffer): string | undefined {
+  const text = start.toString('latin1');
+  return SIGNATURES.find(([, pattern]) => pattern.test(text))?.[0];
+}
+
+/**
+ * Whether decoded text holds too many control characters that no listing uses. Escape sequences with binary
+ * parameters, Fortran's NUL code and padding at the end do not count.
+ */
+export function looksBinary(utf8: Buffer): boolean {
+  const text = utf8.toString('latin1');
+  const lines = text.replace(/(?<=[^\0])\0+$/, '').replace(/\x1b..|^\0/gms, '');
+  const strange = lines.match(/[\0-\x06\x10\x15-\x19\x1c-\x1f]/g)?.length ?? 0;
+  return strange >= 4 && strange > text.length * 0.02;
+}
+
+/** EBCDIC text has its blank at 0x40, and its letters and digits above 0x80. */
+export function looksEbcdic(start: Buffer): boolean {
+  const text = start.toString('latin1');
+  const usual = text.match(/[\x40\x81-\x89\x91-\x99\xa2-\xa9\xc1-\xc9\xd1-\xd9\xe2-\xe9\xf0-\xf9]/g)?.length ?? 0;
+  return text.includes('\x40') && !/[ \n]/.test(text) && usual > text.length * 0.6;
+}
+
+/** Every line starts with a Fortran code, some with a blank, and some with one that moves the paper. */
+export function looksFortran(utf8: Buffer): boolean {
+  const codes = utf8.toString('latin1').match(/^[^\r\n]/gm) ?? [];
+  const used = new Set(codes);
+  const moves = used.has('1') || (used.has('0') && used.has('+'));
+  return codes.length >= 3 && moves && used.has(' ') && [...used].every((code) => ' 01+-$\0\x1a'.includes(code));
+}

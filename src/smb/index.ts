@@ -1,0 +1,130 @@
+import { Socket } from 'node:net';
+import { createInterface } from 'node:readline';
+import { ConditionError } from '../model/condition.js';
+import { LIMITS } from '../model/limits.js';
+import {
+  type Greeting,
+  type ItemName,
+  type Items,
+  type Message,
+  REPLIES,
+  type Reply,
+  STRUCTURE_LEVEL,
+  WIRE_DESCRIPTOR,
+} from './messages.js';
+import { checkRange, streamLimit } from './ranges.js';
+
+export type { Condition } from '../model/condition.js';
+export type {
+  Accounting,
+  DeviceStatusBit,
+  ItemName,
+  Items,
+  Message,
+  PrintControlBit,
+  Reply,
+  RequestControlBit,
+  ResumeItems,
+  SeparationControlBit,
+  StopItems,
+  StreamItems,
+  TaskItems,
+} from './messages.js';
+export { STRUCTURE_LEVEL };
+
+export interface InitializeOptions {
+  structureLevel: number;
+  /** Called once for each message that arrives. It is to call `readMessage`. */
+  onMessage?: () => unknown;
+  /** 1 to 32; by default 1. */
+  streams?: number;
+}
+
+/** Where `readMessageItem` has got to. It starts at 0, and is 0 again after the last item. */
+export interface ItemContext {
+  position: number;
+}
+
+export type MessageItem = { [Name in ItemName]: { item: Name; value: NonNullable<Items[Name]> } }[ItemName];
+
+const MOST_ERRORS = 3;
+
+let link: { wire: Socket; streams: number } | undefined;
+const unread: Message[] = [];
+const readers: ((message: Message) => void)[] = [];
+
+function initialized(): NonNullable<typeof link> {
+  if (!link) throw new ConditionError('SMB', 'NOTINIT', 'initialize() must be called first');
+  return link;
+}
+
+function openWire(): Socket {
+  try {
+    return new Socket({ fd: WIRE_DESCRIPTOR, readable: true, writable: true });
+  } catch {
+    const cure = 'a symbiont is started by the queue manager: use INITIALIZE/QUEUE/PROCESSOR=';
+    throw new ConditionError(
+      'SMB',
+      'NOJOBCTL',
+      `there is no job controller on file descriptor ${WIRE_DESCRIPTOR}; ${cure}`,
+    );
+  }
+}
+
+/** SMB$INITIALIZE: opens the link to the job controller. The process exits when that link closes. */
+export function initialize({ structureLevel, onMessage, streams = 1 }: InitializeOptions): void {
+  if (link) throw new ConditionError('SMB', 'ALREADYINIT', 'initialize() is called only once');
+  if (structureLevel !== STRUCTURE_LEVEL) {
+    throw new ConditionError('SMB', 'INVSTRLEV', `structure level ${structureLevel} is not ${STRUCTURE_LEVEL}`);
+  }
+  checkRange('streams', streams, 1, streamLimit(LIMITS.smbStreams));
+  const wire = openWire();
+  link = { wire, streams };
+  const exit = (): never => process.exit(0);
+  wire.on('error', exit).on('end', exit);
+  createInterface({ input: wire })
+    .on('error', exit)
+    .on('line', (line) => {
+      const message: Message = JSON.parse(line);
+      const reader = readers.shift();
+      if (reader) reader(message);
+      else unread.push(message);
+      onMessage?.();
+    });
+  const greeting: Greeting = { request: 'START_SYMBIONT', structureLevel, streams };
+  wire.write(`${JSON.stringify(greeting)}\n`);
+}
+
+/** SMB$CHECK_FOR_MESSAGE. Messages arrive only while the program awaits something, such as `setImmediate()`. */
+export function checkForMessage(): boolean {
+  initialized();
+  return unread.length > 0;
+}
+
+/** SMB$READ_MESSAGE: the next message, waiting for one if need be. */
+export async function readMessage(): Promise<Message> {
+  initialized();
+  return unread.shift() ?? new Promise((resolve) => readers.push(resolve));
+}
+
+/** SMB$READ_MESSAGE_ITEM: the next item of a message, or nothing (SMB$_NOMOREITEMS) after the last. */
+export function readMessageItem(message: Message, context: ItemContext): MessageItem | undefined {
+  if (typeof message?.items !== 'object' || typeof context !== 'object' || context === null) {
+    throw new ConditionError('LIB', 'INVARG', 'readMessageItem takes a message and a context such as { position: 0 }');
+  }
+  const position = context.position ?? 0;
+  const next = Object.entries(message.items)[position];
+  context.position = next ? position + 1 : 0;
+  return next && ({ item: next[0], value: next[1] } as MessageItem);
+}
+
+/** SMB$SEND_TO_JOBCTL. */
+export function sendToJobController(reply: Reply): void {
+  const { wire, streams } = initialized();
+  checkRange('stream', reply.stream, 0, streams - 1);
+  checkRange('the number of errors', reply.errors?.length ?? 0, 0, MOST_ERRORS);
+  if (!REPLIES.includes(reply.request)) {
+    throw new ConditionError('LIB', 'INVARG', `request must be one of ${REPLIES.join(', ')}, not ${reply.request}`);
+  }
+  wire.write(`${JSON.stringify(reply)}\n`);
+}
