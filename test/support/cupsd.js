@@ -77,7 +77,8 @@ export async function startCupsd({ settings = [] } = {}) {
 
     /** A queue with no filter. Its backend is told not to probe the printer's host by SNMP. */
     async addRawQueue(name, uri) {
-      await run('lpadmin', '-p', name, '-E', '-v', `${uri}${uri.includes('?') ? '&' : '?'}snmp=false`);
+      const [, host, path, options] = /^(\w+:\/\/[^/?]+)\/?([^?]*)\??(.*)$/.exec(uri);
+      await run('lpadmin', '-p', name, '-E', '-v', `${host}/${path}?${options && `${options}&`}snmp=false`);
     },
 
     /** Serves cups-lpd on loopback, as inetd would, and returns the port. */
