@@ -4,7 +4,7 @@ import { writeNamedFile } from '../commands/files/named-files.js';
 import { checkComplete, readCommandLine } from '../dcl/command-line.js';
 import { MalformedCommand } from '../dcl/malformed.js';
 import type { Surroundings } from '../dcl/qualifier-words.js';
-import { dclName, type Table } from '../dcl/qualifiers.js';
+import { dclName, flag, type Table } from '../dcl/qualifiers.js';
 import { findVerb } from '../dcl/verb-words.js';
 import { hasDeviceScheme } from '../devices/names.js';
 import { type Condition, toCondition } from '../model/condition.js';
@@ -30,8 +30,8 @@ function surroundingsOf(words: readonly string[]): Surroundings {
 /** The qualifiers that chose a verb have done their work, unless its table gives them more. */
 function withSelectors(table: Table, selectors: string[]): Table {
   const unread = selectors.filter((selector) => !Object.keys(table).some((key) => dclName(key) === selector));
-  const rows = unread.flatMap((selector) => [selector, selector.replace(/S$/, '')]);
-  return { ...table, ...Object.fromEntries(rows.map((name) => [`${name.toLowerCase()}`, { help: '', bare: true }])) };
+  const rows = unread.map((name) => [name.toLowerCase(), flag('', { alias: { name: `${name}S` } })]);
+  return { ...table, ...Object.fromEntries(rows) };
 }
 
 async function carryOut(words: readonly string[], session: ProcessSession): Promise<Outcome> {

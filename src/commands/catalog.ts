@@ -28,12 +28,12 @@ const AREAS = {
   'Forms and device control': [
     verb('define-form', 'DEFINE/FORM', () => import('./define-form.js')),
     verb('delete-form', 'DELETE/FORM', () => import('./delete-form.js')),
-    verb('show-form, show-queue-form', 'SHOW QUEUE/FORMS', () => import('./show-form.js')),
-    verb('define-characteristic', 'DEFINE/CHARACTERISTICS', () => import('./define-characteristic.js')),
-    verb('delete-characteristic', 'DELETE/CHARACTERISTICS', () => import('./delete-characteristic.js')),
+    verb('show-form, show-queue-form', 'SHOW QUEUE/FORM', () => import('./show-form.js')),
+    verb('define-characteristic', 'DEFINE/CHARACTERISTIC', () => import('./define-characteristic.js')),
+    verb('delete-characteristic', 'DELETE/CHARACTERISTIC', () => import('./delete-characteristic.js')),
     verb(
       'show-characteristic, show-characteristics, show-queue-characteristic, show-queue-characteristics',
-      'SHOW QUEUE/CHARACTERISTICS',
+      'SHOW QUEUE/CHARACTERISTIC',
       () => import('./show-characteristic.js'),
     ),
     verb('library', 'LIBRARY', () => import('./library.js')),
@@ -47,7 +47,7 @@ const AREAS = {
   Manager: [
     verb('start-manager, start-queue-manager', 'START/QUEUE/MANAGER', () => import('./start-manager.js')),
     verb('stop-manager, stop-queue-manager', 'STOP/QUEUE/MANAGER', () => import('./stop-manager.js')),
-    verb('show-manager, show-queue-manager', 'SHOW QUEUE/MANAGERS, SHOW MANAGER', () => import('./show-manager.js')),
+    verb('show-manager, show-queue-manager', 'SHOW QUEUE/MANAGER, SHOW MANAGER', () => import('./show-manager.js')),
     verb('accounting', 'ACCOUNTING', () => import('./accounting.js')),
   ],
   Help: [

@@ -14,7 +14,7 @@ function qualifierHelp({ attached, words, selectors }: FoundVerb<Verb>, about: C
     .flatMap((word) => word.replace(/^--/, '').split('/'))
     .map((name) => name.split('=', 1)[0] ?? '');
   return names
-    .filter((name) => name && !selectors.some((selector) => selector.startsWith(name.toUpperCase())))
+    .filter((name) => name && !selectors.some((selector) => `${selector}S`.startsWith(name.toUpperCase())))
     .flatMap((name) => {
       const { key, qualifier, name: whole } = findSpelling(name, spellings(about.qualifiers));
       const [entry] = qualifierEntries({ ...about, qualifiers: { [key]: qualifier } });

@@ -50,7 +50,7 @@ function wordsAt(forms: Form<VerbNames>[], position: number): Word[] {
   return Array.from(ranks, ([name, rank]) => ({ name, rank }));
 }
 
-/** Whether a selecting qualifier is among the words. One letter is enough only for `/Q`. */
+/** Whether a selecting qualifier is among the words. It may be plural; one letter is enough only for `/Q`. */
 function selectorTest(attached: string, words: string[], schemes: Schemes): (selector: string) => boolean {
   const names = readMentions(attached, 0, false, schemes).mentions.map(({ name }) => name.toUpperCase());
   for (const [index, word] of words.entries()) {
@@ -63,7 +63,7 @@ function selectorTest(attached: string, words: string[], schemes: Schemes): (sel
       names.push(...mentions.map(({ name }) => name.toUpperCase()));
     }
   }
-  return (selector) => names.some((name) => selector.startsWith(name) && (name.length > 1 || name === 'Q'));
+  return (selector) => names.some((name) => `${selector}S`.startsWith(name) && (name.length > 1 || name === 'Q'));
 }
 
 function unknownVerb(typed: string, verbs: readonly VerbNames[]): MalformedCommand {
