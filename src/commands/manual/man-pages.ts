@@ -12,7 +12,14 @@ export interface Release {
 const SOURCE_WIDTH = 76;
 
 function escaped(text: string): string {
-  const names: Record<string, string> = { '\\': '\\e', '-': '\\-', "'": '\\(aq', '"': '\\(dq', '~': '\\(ti', '`': '\\(ga' };
+  const names: Record<string, string> = {
+    '\\': '\\e',
+    '-': '\\-',
+    "'": '\\(aq',
+    '"': '\\(dq',
+    '~': '\\(ti',
+    '`': '\\(ga',
+  };
   return text.replace(/[\\'"~`-]/g, (character) => names[character] ?? character).replace(/^\./, '\\&.');
 }
 
@@ -67,7 +74,10 @@ function verbPage(name: string, verb: Verb, command: Command, release: Release):
       ...[bold(`symbiont ${verb.forms[0]}`), escaped(`[/qualifiers] ${parameters}`.trim())],
     ]),
     ...section('description', [sentence(command.summary), ...command.description].flatMap(paragraph)),
-    ...section('parameters', command.parameters.flatMap((parameter) => item(parameter.name, parameter.help))),
+    ...section(
+      'parameters',
+      command.parameters.flatMap((parameter) => item(parameter.name, parameter.help)),
+    ),
     ...section('options', [...qualifiers, ...unsupportedNotes(command).flatMap(paragraph)]),
     ...section('json', command.json ? prose(`With --json, prints ${command.json}.`) : []),
     ...section('examples', command.examples.flatMap(example)),
@@ -87,7 +97,10 @@ export async function manPages(verbs: readonly Verb[], release: Release): Promis
     index.push('.TP', `${bold(name)}(1)`, ...prose(`${verb.forms[0]}: ${command.summary}`));
   }
   const topics = Object.entries(TOPICS).flatMap(([title, parts]) =>
-    section(title, parts.flatMap((part) => (typeof part === 'string' ? paragraph(part) : item(...part)))),
+    section(
+      title,
+      parts.flatMap((part) => (typeof part === 'string' ? paragraph(part) : item(...part))),
+    ),
   );
   const usages = ['verb [options] [parameters]', 'DCL-command', '@procedure [parameters]', '[--help | --version]'];
   const examples: [string, string][] = [
@@ -96,7 +109,10 @@ export async function manPages(verbs: readonly Verb[], release: Release): Promis
   ];
   pages['symbiont.1'] = page('symbiont', 'OpenVMS print queues and their print symbiont', release, [
     ...section('synopsis', usages.flatMap((usage) => ['.br', `${bold('symbiont')} ${escaped(usage)}`]).slice(1)),
-    ...section('description', prose('Runs any command of the print system. The queue manager starts by itself when a command first needs it.')),
+    ...section(
+      'description',
+      prose('Runs any command of the print system. The queue manager starts by itself when a command first needs it.'),
+    ),
     ...section('commands', index),
     ...topics,
     ...section('examples', examples.flatMap(example)),
