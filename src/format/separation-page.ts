@@ -23,6 +23,7 @@ export interface Separator {
 
 const WIDEST = 200;
 const FOLD = '#';
+const ESSENTIAL_FACTS = 3;
 
 interface Style {
   barLines: number;
@@ -58,8 +59,9 @@ export function separationPage(separator: Separator, formWidth: number, lines: n
       ...ending(separator, width, style.spaced),
       ...bar(separator, 'bottom', width, style.barLines),
     ];
-    const text = style.spaced ? roomyText(separator, width) : tightText(separator, width);
     const room = lines - top.length - bottom.length;
+    const last = style === STYLES.at(-1);
+    const text = style.spaced ? roomyText(separator, width) : tightText(separator, width, last ? room : lines);
     const spare = Math.max(0, room - text.length);
     const above = Math.min(2, Math.floor(spare / 2));
     page = [...top, ...blank(above), ...text.slice(0, Math.max(0, room)), ...blank(spare - above), ...bottom];
@@ -149,7 +151,13 @@ function roomyText({ note, facts }: Separator, width: number): string[] {
   return [...noteLines, ...facts.flatMap((group) => ['', ...factTable(group, width)])];
 }
 
-function tightText({ note, facts }: Separator, width: number): string[] {
-  const sentence = facts.flat().map(([label, value]) => `${label} ${value}`);
-  return [...wrapped(note ? `Note: ${note}` : '', width), ...wrapped(sentence.join(', '), width)];
+/** One running sentence, which loses its last facts, and the note its end, if there is too little room. */
+function tightText({ note, facts }: Separator, width: number, room: number): string[] {
+  const phrases = facts.flat().map(([label, value]) => `${label} ${value}`);
+  const sentence = (count: number): string[] => wrapped(phrases.slice(0, count).join(', '), width);
+  const noteRoom = Math.max(1, room - sentence(ESSENTIAL_FACTS).length);
+  const noteLines = wrapped(note ? `Note: ${note}` : '', width).slice(0, noteRoom);
+  let count = phrases.length;
+  while (count > ESSENTIAL_FACTS && noteLines.length + sentence(count).length > room) count--;
+  return [...noteLines, ...sentence(count)];
 }

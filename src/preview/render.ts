@@ -78,7 +78,7 @@ function describeJob(request: PrintRequest, files: SourceFile[], sizes: number[]
   const user = request.user ?? userName();
   return {
     ...request,
-    entry: 0,
+    entry: 1,
     name: request.name ?? defaultJobName(files[0]?.specification ?? ''),
     queue: request.queue?.toUpperCase() ?? DEFAULT_QUEUE,
     user,
@@ -130,7 +130,7 @@ async function runTasks(
         throw new ConditionError('PSM', 'WRITEERR', 'the output could not be written');
       }),
     ),
-    deviceName: 'preview',
+    deviceName: 'dir:',
     queue: job.queue,
     routines: new UserRoutines({}),
     readModule: (name) =>

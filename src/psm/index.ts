@@ -5,7 +5,20 @@ import { ITEM_NAMES } from '../smb/items.js';
 import type { ItemName, Items, ResumeItems, StopItems } from '../smb/messages.js';
 import { checkRange, streamLimit } from '../smb/ranges.js';
 import { Call } from './calls.js';
-import { FILTER_CODES, FIXED_CODES, INPUT_CODES, type Replacements, type Request, type Routines } from './routines.js';
+import {
+  type AnyState,
+  FILTER_CODES,
+  FIXED_CODES,
+  INPUT_CODES,
+  type InputCode,
+  type InputFilter,
+  type InputRoutine,
+  type OutputFilter,
+  type OutputRoutine,
+  type Replacements,
+  type Request,
+  type RoutineCode,
+} from './routines.js';
 import { Stream } from './stream.js';
 
 export type { CarriageControl } from '../model/job.js';
@@ -23,7 +36,6 @@ export type {
   OutputRoutine,
   Request,
   RoutineCode,
-  Routines,
 } from './routines.js';
 export { Status } from './routines.js';
 
@@ -56,12 +68,13 @@ function refuseOncePrinting(what: string): void {
 }
 
 /** PSM$REPLACE: puts a routine in the place of a supplied one, or adds a filter. `State` types `request.state`. */
-export function replace<State = Record<string, unknown>, Code extends keyof Routines = keyof Routines>(
-  code: Code,
-  routine: Routines<State>[Code],
-): void {
+export function replace<State = AnyState>(code: InputCode, routine: InputRoutine<State>): void;
+export function replace<State = AnyState>(code: 'INPUT_FILTER', routine: InputFilter<State>): void;
+export function replace<State = AnyState>(code: 'OUTPUT_FILTER', routine: OutputFilter<State>): void;
+export function replace<State = AnyState>(code: 'OUTPUT', routine: OutputRoutine<State>): void;
+export function replace(code: RoutineCode, routine: object): void {
   refuseOncePrinting('routines are replaced before it');
-  if (FIXED_CODES.some((fixed) => fixed === (code as string))) {
+  if (FIXED_CODES.some((fixed) => fixed === code)) {
     throw new ConditionError(
       'PSM',
       'NOTREPLACEABLE',

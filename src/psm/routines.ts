@@ -36,8 +36,10 @@ const PENDING: unique symbol = Symbol('PSM$_PENDING');
 /** What a routine can return instead of a value. They are symbols, so no record can be mistaken for one. */
 export const Status = { NORMAL, EOF, FLUSH, FUNNOTSUP, PENDING } as const;
 
+export type AnyState = Record<string, unknown>;
+
 /** Names one call of a routine. */
-export interface Request<State = Record<string, unknown>> {
+export interface Request<State = AnyState> {
   readonly stream: number;
   /** The page of the file that is being formatted. */
   readonly page: number;
@@ -55,7 +57,7 @@ type Answer<Value> = Value | typeof FUNNOTSUP | Promise<Value | typeof FUNNOTSUP
 type Done = void | typeof NORMAL;
 
 /** Every routine hears of the job controller's requests. */
-export interface Notifications<State = Record<string, unknown>> {
+export interface Notifications<State = AnyState> {
   startStream?(request: Request<State>): Answer<Done>;
   stopStream?(request: Request<State>): Answer<Done>;
   resetStream?(request: Request<State>): Answer<Done>;
@@ -75,7 +77,7 @@ export interface InputFile {
 /** `header` is the two control bytes of a print-file record. */
 export type InputRecord = string | Uint8Array | { data: string | Uint8Array; header: ArrayLike<number> };
 
-export interface InputRoutine<State = Record<string, unknown>> extends Notifications<State> {
+export interface InputRoutine<State = AnyState> extends Notifications<State> {
   open?(request: Request<State>, file: InputFile): Answer<Done | { carriageControl?: CarriageControl }>;
   read?(request: Request<State>): Answer<InputRecord | typeof EOF | typeof FLUSH> | typeof PENDING;
   close?(request: Request<State>): Answer<Done>;
@@ -97,7 +99,7 @@ export interface FilterRecord<Data = Buffer> {
   carriageControl: { leading: ControlPart; trailing: ControlPart };
 }
 
-export interface InputFilter<State = Record<string, unknown>> extends Notifications<State> {
+export interface InputFilter<State = AnyState> extends Notifications<State> {
   /** A record returned without `carriageControl` keeps the one it had. */
   format?(
     request: Request<State>,
@@ -105,11 +107,11 @@ export interface InputFilter<State = Record<string, unknown>> extends Notificati
   ): Answer<Partial<FilterRecord<string | Uint8Array>> & { data: string | Uint8Array }>;
 }
 
-export interface OutputFilter<State = Record<string, unknown>> extends Notifications<State> {
+export interface OutputFilter<State = AnyState> extends Notifications<State> {
   format?(request: Request<State>, output: { data: Buffer }): Answer<{ data: string | Uint8Array }>;
 }
 
-export interface OutputRoutine<State = Record<string, unknown>> extends Notifications<State> {
+export interface OutputRoutine<State = AnyState> extends Notifications<State> {
   open?(request: Request<State>, deviceName: string): Answer<Done | DeviceStatusBit[]>;
   write?(request: Request<State>, data: Buffer): Answer<Done> | typeof PENDING;
   /** Without it, `write` gets this data too. */
@@ -119,10 +121,8 @@ export interface OutputRoutine<State = Record<string, unknown>> extends Notifica
   close?(request: Request<State>): Answer<Done>;
 }
 
-export type Routines<State = Record<string, unknown>> = Record<InputCode, InputRoutine<State>> & {
-  INPUT_FILTER: InputFilter<State>;
-  OUTPUT_FILTER: OutputFilter<State>;
-  OUTPUT: OutputRoutine<State>;
-};
-
-export type Replacements = Partial<Routines>;
+export interface Replacements extends Partial<Record<InputCode, InputRoutine>> {
+  INPUT_FILTER?: InputFilter;
+  OUTPUT_FILTER?: OutputFilter;
+  OUTPUT?: OutputRoutine;
+}

@@ -34,6 +34,11 @@ export function timeOnPage(items: TaskItems, time: string | Date): string {
   return formatTime(new Date(items.FIXED_TIME ?? time), items.FIXED_TIME ? 'utc' : 'local');
 }
 
+/** A printer is named. A folder or a command is the operator's business, and would make pages differ between homes. */
+function shownDevice(device: string): string {
+  return /^(dir|pdf|file|pipe):/i.exec(device)?.[0] ?? device.replace(/\?.*/s, '');
+}
+
 function jobFacts({ items, queue, device, started }: SeparatorFacts): Fact[] {
   const copy: Fact[] = items.JOB_COPIES > 1 ? [['Job copy', `${items.JOB_COUNT} of ${items.JOB_COPIES}`]] : [];
   return [
@@ -47,7 +52,7 @@ function jobFacts({ items, queue, device, started }: SeparatorFacts): Fact[] {
     ['Account', items.ACCOUNT_NAME],
     ['Run on', queue],
     ...copy,
-    ['Device', device],
+    ['Device', shownDevice(device)],
   ];
 }
 
@@ -141,7 +146,9 @@ function describe(code: SeparatorCode, facts: SeparatorFacts): Separator {
 /** The lines of a flag, burst or trailer page. */
 export function separatorLines(code: SeparatorCode, facts: SeparatorFacts): string[] {
   const { FORM_LENGTH, FORM_WIDTH, BOTTOM_MARGIN } = facts.items;
-  // Margins do not apply, but a page printer cannot print in the bottom one.
-  const lines = Math.max(FORM_LENGTH - BOTTOM_MARGIN, Math.min(FORM_LENGTH, SMALLEST_PAGE_LINES));
-  return separationPage(describe(code, facts), FORM_WIDTH, lines);
+  const separator = describe(code, facts);
+  // A page printer cannot print in the bottom margin, but fanfold paper wants its burst bar on the fold.
+  const unused = separator.fold === 'bottom' ? 0 : BOTTOM_MARGIN;
+  const lines = Math.max(FORM_LENGTH - unused, Math.min(FORM_LENGTH, SMALLEST_PAGE_LINES));
+  return separationPage(separator, FORM_WIDTH, lines);
 }

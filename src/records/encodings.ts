@@ -180,7 +180,7 @@ export function evidentUnicode(start: Buffer): string | undefined {
       else if (low === LF || high === LF) strayLineEnds++;
     }
     if (misplacedZeros * 2 >= ascii || strayLineEnds > lineEnds * 4) return false;
-    return ascii > start.length * 0.35 || (lineEnds > 0 && (lineEnds * 2 >= ascii || !isAscii(start) || ascii > 8));
+    return ascii > start.length * 0.35 || (lineEnds > 0 && (strayLineEnds === 0 || ascii > lineEnds));
   };
   if (looksLike(0)) return 'utf-16le';
   return looksLike(1) ? 'utf-16be' : undefined;

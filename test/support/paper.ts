@@ -23,7 +23,8 @@ export function paper(bytes, { length = Number.POSITIVE_INFINITY } = {}) {
     } else if (character > ' ') {
       page[line] ??= [];
       const cells = page[line];
-      if (/\p{M}/u.test(character)) cells[Math.max(0, column - 1)] += character;
+      const before = Math.max(0, column - 1);
+      if (/\p{M}/u.test(character)) cells[before] = (cells[before] ?? ' ') + character;
       else {
         if (character !== '_' || cells[column] === undefined) cells[column] = character;
         column++;
