@@ -25,7 +25,7 @@ export function openTcp(
     async startJob(_job, signal): Promise<DeviceJob> {
       return new TcpJob(link, await link.open(signal), signal);
     },
-    close: async () => link.close(),
+    close: async () => link.stop(),
   };
 }
 
@@ -42,6 +42,7 @@ class PrinterLink {
   private connection?: TcpConnection;
   private idle = false;
   private heldBefore?: TcpConnection;
+  private readonly stopping = new AbortController();
 
   constructor(address: { host: string; port: number; options: DeviceOptions }, context: DeviceContext) {
     this.options = address.options;
@@ -77,7 +78,7 @@ class PrinterLink {
   hold(): void {
     const { connection } = this;
     const letGo = (): void => {
-      if (this.idle && this.connection === connection) this.close();
+      if (this.idle && this.connection === connection) void this.giveWay();
     };
     this.idle = true;
     if (connection?.hasEnded()) letGo();
@@ -90,6 +91,26 @@ class PrinterLink {
     this.connection?.close(discarding);
     this.claim?.release();
     this.connection = this.claim = undefined;
+  }
+
+  stop(): void {
+    this.stopping.abort();
+    this.close();
+  }
+
+  /** Ends a held connection as a job ends its own, so the printer has closed it before the next one comes. */
+  private async giveWay(): Promise<void> {
+    const { connection, claim } = this;
+    this.connection = this.claim = undefined;
+    claim?.stopWatching();
+    try {
+      connection?.endSending();
+      await connection?.endsWithin(this.options.linger * 1000, this.stopping.signal);
+    } catch {
+      // Its jobs are complete, so it does not matter how it ends.
+    }
+    connection?.close();
+    claim?.release();
   }
 }
 

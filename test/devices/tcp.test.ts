@@ -141,6 +141,7 @@ describe('one connection at a time', () => {
     await other.print('c');
     await holder.print('d');
     await expect.poll(() => printer.jobs().map(String)).toEqual(['ab', 'c', 'd']);
+    expect(printer.mostOpen()).toBe(1);
   });
 
   test('hold=1 connects again after the printer has closed an idle connection', async () => {
