@@ -1,4 +1,4 @@
-import { BS, CR, FF, LF, SPACE } from '../model/ascii.js';
+import { BS, CR, FF, SPACE } from '../model/ascii.js';
 import { ConditionError } from '../model/condition.js';
 import type { Output } from './output.js';
 import { Discard, type FormatState, type Layout, Stop } from './state.js';
@@ -12,7 +12,7 @@ const FEW_LINES = 8;
 /** Moves the paper and the print head to where the next mark belongs. */
 export class Carriage {
   /** The first line on which no mark may land. */
-  private readonly bodyEnd: number;
+  readonly bodyEnd: number;
   private readonly left: number;
 
   constructor(
@@ -120,10 +120,7 @@ export class Carriage {
     if (lines === 0) return;
     const { state, output } = this;
     output.reserve(2 * lines);
-    for (let sent = 0; sent < lines; sent++) {
-      output.put(CR);
-      output.put(LF);
-    }
+    output.putNewLines(lines);
     state.line += lines;
     state.owedLines -= lines;
     state.head = 0;

@@ -5,6 +5,7 @@ import { Carriage, OUTPUT_BYTES } from './carriage.js';
 import { Syntax } from './escapes.js';
 import { Output } from './output.js';
 import { Sequences } from './sequences.js';
+import { printSimpleLines, type SimpleLimits } from './simple-lines.js';
 import { Discard, type FormatState, initialState, type Layout, Stop } from './state.js';
 import { columnsOf } from './width.js';
 
@@ -27,6 +28,7 @@ export class FormatEngine {
   private readonly sequences: Sequences;
   /** The columns between the margins, or more than any line has when it may run past them. */
   private readonly columns: number;
+  private readonly simpleLimits: SimpleLimits;
   private batch = new RecordBatch();
   private view = viewOf(this.batch.data);
 
@@ -35,6 +37,7 @@ export class FormatEngine {
     this.columns = layout.overflow === 'none' ? Number.MAX_SAFE_INTEGER : between;
     this.carriage = new Carriage(layout, this.state, this.output);
     this.sequences = new Sequences(this.state, this.carriage, this.output, between);
+    this.simpleLimits = { left: layout.margin.left, columns: between, bodyEnd: this.carriage.bodyEnd };
   }
 
   /** Goes back or forward to a state. Its batch is to be loaded with `resume`. */
@@ -66,6 +69,7 @@ export class FormatEngine {
         if (this.carriage.formFeed()) return Stop.PageEnded;
         continue;
       }
+      if (this.takesSimpleLines()) printSimpleLines(this.batch, this.view, state, output, this.simpleLimits);
       if (state.record >= count) return Stop.BatchDone;
       if (output.length >= OUTPUT_BYTES) return Stop.OutputReady;
       const at = state.record * INDEX_STRIDE;
@@ -113,6 +117,11 @@ export class FormatEngine {
     const { unformatted } = this.sequences;
     this.sequences.unformatted = false;
     return { bytes: this.output.take(), unformatted };
+  }
+
+  private takesSimpleLines(): boolean {
+    const { offset, opened, syntax, held } = this.state;
+    return offset < 0 && opened && syntax === Syntax.Text && held === '' && !this.mask && !this.layout.doubleSpace;
   }
 
   private applyControl(count: number, character: number): void {

@@ -1,4 +1,7 @@
+import { CR, LF } from '../model/ascii.js';
 import { viewOf } from '../records/lines.js';
+
+const NEW_LINE = (CR << 8) | LF;
 
 /** A buffer that grows. Callers `reserve` room first, so that the writes themselves need no checks. */
 export class Output {
@@ -12,6 +15,10 @@ export class Output {
 
   put(byte: number): void {
     this.bytes[this.length++] = byte;
+  }
+
+  putNewLines(count: number): void {
+    for (let sent = 0; sent < count; sent++, this.length += 2) this.view.setUint16(this.length, NEW_LINE);
   }
 
   /**

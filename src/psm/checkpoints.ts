@@ -21,6 +21,7 @@ export interface Checkpoint {
 
 /** A place where the job can restart. */
 export interface RestartPoint {
+  /** Known once all before it is written. */
   offset: number;
   task: number;
   top?: PageTop;
@@ -68,7 +69,8 @@ export function writeCheckpoint(
 export class RestartPoints {
   private points: RestartPoint[] = [];
 
-  add(point: RestartPoint): void {
+  add(point: RestartPoint, offset: number): void {
+    point.offset = offset;
     this.points.push(point);
   }
 

@@ -65,7 +65,7 @@ export class FileBody {
   }
 
   /** Starts from a checkpoint, as far as it still holds. Returns the place to restart at if nothing more is taken. */
-  restartFrom({ top, earlierTops = [], reader, pagination }: Checkpoint): Omit<RestartPoint, 'offset'> {
+  restartFrom({ top, earlierTops = [], reader, pagination }: Checkpoint): RestartPoint {
     const samePages = pagination === paginationOf(this.context.items);
     // Under /PAGES, page numbers from another form would select other text.
     const keyHolds = reader === this.reader && (samePages || !this.selectsPages);
@@ -154,7 +154,7 @@ export class FileBody {
     const point = this.restartPoint(top);
     outlet.currentPage = outlet.resumePage = top.page;
     delivery.points.clear();
-    if (this.context.station.output.holdsPaper) delivery.points.add({ ...point, offset: delivery.written });
+    if (this.context.station.output.holdsPaper) delivery.points.add({ ...point }, delivery.written);
     sheet.eject(false);
     outlet.mark(point);
   }
@@ -225,8 +225,8 @@ export class FileBody {
     if (tail.length > 0) sheet.paper.markedUnseen = effectOnPaper(tail).marks;
   }
 
-  private restartPoint(top: PageTop): Omit<RestartPoint, 'offset'> {
-    return { task: this.context.items.TASK_NUMBER, top, describe: this.describe };
+  private restartPoint(top: PageTop): RestartPoint {
+    return { offset: 0, task: this.context.items.TASK_NUMBER, top, describe: this.describe };
   }
 
   private readonly describe: RestartPoint['describe'] = (top) => ({

@@ -56,8 +56,10 @@ export class Formatter {
       const stop = this.resuming ? Stop.BatchDone : engine.run();
       if (stop === Stop.PageEnded) return this.piece(1);
       if (stop === Stop.OutputReady) return this.piece(0);
-      if (stop === Stop.PageTopWanted && this.heading)
-        engine.openPage(await this.heading(engine.state.page, engine.mask));
+      if (stop === Stop.PageTopWanted && this.heading) {
+        const heading = this.heading(engine.state.page, engine.mask);
+        engine.openPage(heading instanceof Promise ? await heading : heading);
+      }
       if (stop !== Stop.BatchDone) continue;
       await this.control.step();
       const batch = await this.source.read();
@@ -68,6 +70,7 @@ export class Formatter {
         engine.finish();
       }
       if (!(batch instanceof RecordBatch) || Date.now() - this.heldSince > LONGEST_HOLD_MILLISECONDS) {
+        this.heldSince = Date.now();
         return this.piece(0);
       }
     }
@@ -84,7 +87,7 @@ export class Formatter {
 
   private piece(pagesEnded: number): Piece {
     const { bytes, unformatted } = this.engine.take();
-    this.heldSince = Date.now();
-    return { bytes, unformatted, marks: pagesEnded === 0 && this.engine.state.opened, pagesEnded };
+    const marks = pagesEnded === 0 && this.engine.state.opened;
+    return { bytes, unformatted, marks, pagesEnded, top: undefined, next: undefined };
   }
 }

@@ -134,22 +134,18 @@ export class Outlet {
     const last = slice.bytes.at(-1);
     if (last !== undefined) {
       this.headOut = last !== LF && last !== FF && last !== CR;
-      const brokenOff = last !== LF && last !== FF && (slice.begun !== undefined || this.usedAtEndOf(slice));
+      const brokenOff = last !== LF && last !== FF && (slice.begun !== undefined || slice.ended.reduce(usedAfter, this.paperUsed));
       this.unbrokenBytes = brokenOff ? this.unbrokenBytes + slice.bytes.length : 0;
     }
-    for (const { span, bytesAfter } of slice.ended) {
+    for (const span of slice.ended) {
       this.begin(span);
       this.paperUsed = usedAfter(this.paperUsed, span);
       this.pages += span.pagesEnded;
       if (span.pagesEnded > 0) this.sheetWanted = this.sheetFeed;
-      if (span.restart) delivery.points.add({ ...span.restart, offset: delivery.written - bytesAfter });
+      if (span.restart) delivery.points.add(span.restart, delivery.written - (slice.end - span.end));
       if (span.restart?.top) this.resumePage = span.restart.top.page;
     }
     if (slice.begun) this.begin(slice.begun);
-  }
-
-  private usedAtEndOf({ ended }: Slice): boolean {
-    return ended.reduce((used, { span }) => usedAfter(used, span), this.paperUsed);
   }
 
   private begin(span: Span): void {

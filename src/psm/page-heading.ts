@@ -1,18 +1,19 @@
-import { FormatEngine } from '../format/engine.js';
 import { effectOnPaper } from '../format/escapes.js';
 import { pageHeader } from '../format/page-header.js';
-import { Stop } from '../format/state.js';
+import { HEADER_LINES } from '../model/form.js';
 import { expandModules } from '../model/modules.js';
 import { printable } from '../model/text.js';
-import { RecordBatch } from '../records/batch.js';
 import { Formatter, type HeadingMaker, type PageHeading } from './formatter.js';
 import { closeAfter, openInput, type TaskContext, tooLong } from './inputs.js';
 import { headingLayout } from './layouts.js';
 import { timeOnPage } from './separators.js';
-import { batchOfLines, sourceOfLines } from './supplied-text.js';
+import { sourceOfLines } from './supplied-text.js';
 
 const NOTHING: PageHeading = { bytes: Buffer.alloc(0), lines: 0 };
 const MOST_HEADING_RECORDS = 10_000;
+
+/** Room for `Page` and any number. */
+const NARROWEST_PLAIN = 16;
 
 function joined(parts: PageHeading[]): PageHeading {
   const used = parts.filter(({ bytes }) => bytes.length > 0);
@@ -46,15 +47,9 @@ export function pageHeadings(context: TaskContext): HeadingMaker {
     return modules;
   }
 
-  const engine = new FormatEngine(headingLayout(items, true));
-  const batch = new RecordBatch();
-  function suppliedHeader(page: number, mask: boolean): PageHeading {
-    engine.restore({});
-    engine.mask = mask;
-    engine.load(batchOfLines([headerLine(page), ''], batch));
-    while (engine.run() !== Stop.BatchDone);
-    engine.endLine();
-    return { bytes: engine.take().bytes, lines: engine.state.line };
+  const margin = ' '.repeat(items.LEFT_MARGIN);
+  function suppliedHeader(page: number): PageHeading {
+    return { bytes: Buffer.from(`${margin}${headerLine(page)}\r\n\r\n`, 'latin1'), lines: HEADER_LINES };
   }
 
   async function runRoutine(code: 'PAGE_SETUP' | 'PAGE_HEADER', page: number, mask: boolean): Promise<PageHeading> {
@@ -80,16 +75,20 @@ export function pageHeadings(context: TaskContext): HeadingMaker {
     return joined([own, supplied && code === 'PAGE_SETUP' ? setupModules() : NOTHING]);
   }
 
-  const { PAGE_SETUP, PAGE_HEADER, INPUT_FILTER } = routines.replaced;
-  if (!PAGE_SETUP && !PAGE_HEADER && !INPUT_FILTER) {
-    return (page, mask) =>
-      joined([hasSetup ? setupModules() : NOTHING, hasHeader ? suppliedHeader(page, mask) : NOTHING]);
-  }
-  return async (page, mask) => {
-    routines.page = page;
+  async function runRoutines(page: number, mask: boolean): Promise<PageHeading> {
     const setup = hasSetup ? await runRoutine('PAGE_SETUP', page, mask) : NOTHING;
     const header = hasHeader ? await runRoutine('PAGE_HEADER', page, mask) : NOTHING;
     routines.input = 'MAIN_INPUT';
     return joined([setup, header]);
+  }
+
+  // A header of plain ASCII that fits its columns leaves the engine nothing to do, and it comes on every page.
+  const { PAGE_SETUP, PAGE_HEADER, INPUT_FILTER } = routines.replaced;
+  const plain = !PAGE_SETUP && !PAGE_HEADER && !INPUT_FILTER && /^[ -~]*$/.test(items.FILE_SPECIFICATION);
+  return (page, mask) => {
+    routines.page = page;
+    if (mask || !plain || columns < NARROWEST_PLAIN) return runRoutines(page, mask);
+    const header = hasHeader ? suppliedHeader(page) : NOTHING;
+    return hasSetup ? joined([setupModules(), header]) : header;
   };
 }

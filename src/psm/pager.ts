@@ -61,7 +61,7 @@ export class Pager {
       this.bytesGiven += piece.bytes.length;
       if (skipped > 0) piece.bytes = piece.bytes.subarray(skipped);
       piece.top = top;
-      if (piece.pagesEnded > 0) piece.next = await this.turnPage();
+      if (piece.pagesEnded > 0) piece.next = this.turnPage(await this.source.key());
       if (top.page >= this.firstPage) return piece;
       await this.context.control.step();
     }
@@ -96,10 +96,10 @@ export class Pager {
     this.bytesToSkip = bytes;
   }
 
-  private async turnPage(): Promise<PageTop> {
+  private turnPage(key: string): PageTop {
     const { state, formatter } = this;
     if (state.page === this.firstPage) clearNotices(state);
-    this.top = { page: state.page, key: await this.source.key(), state: { ...state } };
+    this.top = { page: state.page, key, state: { ...state } };
     this.index.passed(this.top, Math.max(this.bytesGiven, formatter.bytesRead - this.bytesReadAtTop));
     this.bytesReadAtTop = formatter.bytesRead;
     this.bytesGiven = 0;

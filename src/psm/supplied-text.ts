@@ -4,8 +4,8 @@ import { ControlReader } from '../records/carriage-control.js';
 import { splitLines } from '../records/lines.js';
 import type { RecordSource } from './record-source.js';
 
-export function batchOfLines(lines: string[], batch = new RecordBatch()): RecordBatch {
-  batch.reset(Buffer.from(lines.map((line) => `${line}\n`).join('')));
+function batchOfLines(lines: string[]): RecordBatch {
+  const batch = new RecordBatch().reset(Buffer.from(lines.map((line) => `${line}\n`).join('')));
   splitLines(batch, new ControlReader('implied', true), LF, true);
   return batch;
 }

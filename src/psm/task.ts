@@ -95,7 +95,7 @@ export class Task {
     });
     this.sequence = new Sequence(context, this.sheet, this.file);
     const checkpoint = readCheckpoint(items.CHECKPOINT_DATA);
-    const point = checkpoint?.top ? this.body.restartFrom(checkpoint) : { task: items.TASK_NUMBER };
+    const point = checkpoint?.top ? this.body.restartFrom(checkpoint) : { offset: 0, task: items.TASK_NUMBER };
     if (this.opensRun) this.outlet.mark(point);
   }
 
@@ -171,7 +171,7 @@ export class Task {
         await body.print(moved);
         await sequence.information();
         await sequence.afterFile();
-        if (!this.endsJob) this.outlet.mark({ task: items.TASK_NUMBER + 1 });
+        if (!this.endsJob) this.outlet.mark({ offset: 0, task: items.TASK_NUMBER + 1 });
         await this.outlet.settle(this.endsJob);
         control.onMove = undefined;
         return;

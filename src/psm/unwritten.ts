@@ -7,14 +7,15 @@ import type { Piece } from './pages.js';
 export interface Span extends Omit<Piece, 'bytes' | 'next'> {
   end: number;
   /** Where the job can restart once all of the span is written. */
-  restart?: Omit<RestartPoint, 'offset'>;
+  restart?: RestartPoint;
 }
 
 export interface Slice {
   bytes: Buffer;
   unformatted: boolean;
-  /** The spans that end in it, each with the bytes of the slice that follow it. */
-  ended: { span: Span; bytesAfter: number }[];
+  /** Its end in the buffer, and the spans that end in it. */
+  end: number;
+  ended: Span[];
   /** The span that it ends in the middle of. */
   begun?: Span;
 }
@@ -71,16 +72,16 @@ export class Unwritten {
       if (byPage && (span.pagesEnded > 0 || span.restart)) break;
     }
     const end = this.cut(limit, size, byLine);
-    const ended: Slice['ended'] = [];
+    const ended: Span[] = [];
     let begun = end > position;
     for (let span = this.nextSpan(); span && span.end <= end; span = this.nextSpan()) {
-      ended.push({ span, bytesAfter: end - span.end });
+      ended.push(span);
       begun = span.end < end;
       this.firstSpan++;
     }
-    const slice = { bytes: this.buffer.bytes.subarray(position, end), unformatted, ended };
     this.position = end;
-    return begun ? { ...slice, begun: this.nextSpan() } : slice;
+    const bytes = this.buffer.bytes.subarray(position, end);
+    return { bytes, unformatted, end, ended, begun: begun ? this.nextSpan() : undefined };
   }
 
   /** Called when all is taken, and every write but the last has ended. */

@@ -64,6 +64,12 @@ test('/PAGES gives the pages of the whole run', () =>
     expect(part.pages).toEqual(whole.pages.slice(skipped, skipped + 1 + more));
   }));
 
+test('plain lines, which the engine hurries through, give the bytes that any others would', () =>
+  check(300, textOf('a', 'word', '0', '-', '1', '+', ' ', '\n', '\n ', '\n\n'), options, async (text, chosen) => {
+    const accented = await formatted(text.replaceAll('a', 'é'), chosen);
+    expect((await formatted(text, chosen)).text).toBe(accented.text.replaceAll('é', 'a'));
+  }));
+
 test('how the input is cut into chunks changes no byte', () =>
   check(100, overstruckText, options, fc.integer({ min: 1, max: 7 }), async (text, chosen, size) => {
     const bytes = Buffer.from(text);
