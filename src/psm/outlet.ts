@@ -134,7 +134,8 @@ export class Outlet {
     const last = slice.bytes.at(-1);
     if (last !== undefined) {
       this.headOut = last !== LF && last !== FF && last !== CR;
-      const brokenOff = last !== LF && last !== FF && (slice.begun !== undefined || slice.ended.reduce(usedAfter, this.paperUsed));
+      const brokenOff =
+        last !== LF && last !== FF && (slice.begun !== undefined || slice.ended.reduce(usedAfter, this.paperUsed));
       this.unbrokenBytes = brokenOff ? this.unbrokenBytes + slice.bytes.length : 0;
     }
     for (const span of slice.ended) {

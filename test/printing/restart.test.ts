@@ -1,0 +1,164 @@
+import { expect, test } from 'vitest';
+import { listing, paper } from '../support/paper.js';
+import { tcpPrinter } from '../support/printer.js';
+import { sheets, slowQueue } from '../support/slow-queue.js';
+
+const PAGES = 300;
+const TEXT = listing(PAGES, { width: 79 });
+const JAM = 300_000;
+const SETUP = '\x1b&l1O';
+
+/** The numbers of the pages that were printed in full. */
+function wholePages(bytes) {
+  return paper(bytes)
+    .filter((page) => page.length === 60 && page[59].length === 79)
+    .map((page) => Number(page[0].split(' ')[1]));
+}
+
+function expectNoneMissing(connections, mostRepeated) {
+  const printed = connections.flatMap(wholePages);
+  expect(new Set(printed).size).toBe(PAGES);
+  expect(printed.length - PAGES).toBeLessThanOrEqual(mostRepeated);
+  expect(wholePages(connections.at(-1))[0]).toBeGreaterThan(1);
+}
+
+/** A job that is jammed well into its file, with the checkpoint of that place stored. */
+async function jammed(options, settings) {
+  const slow = await slowQueue(settings);
+  const entry = await slow.jamAfter(JAM, TEXT, options);
+  await slow.reaches('stalled');
+  return { ...slow, entry };
+}
+
+const kill = {
+  symbiont: async ({ client }) => {
+    const { symbionts } = await client.showManager();
+    process.kill(symbionts.find(({ queues }) => queues.includes('LP')).pid, 'SIGKILL');
+  },
+  manager: async ({ client }) => process.kill((await client.showManager()).pid, 'SIGKILL'),
+};
+
+test.each(['symbiont', 'manager'])(
+  'after kill -9 of the %s the job goes on from its page, set up again',
+  async (victim) => {
+    const slow = await jammed({ setup: ['PCL_LANDSCAPE'] });
+    await kill[victim](slow);
+    slow.printer.allow();
+    expect(await slow.json('synchronize', '--entry', slow.entry)).toMatchObject({ status: 'completed' });
+    expectNoneMissing(slow.printer.jobs(), 10);
+    expect(slow.printer.jobs()[1].toString().slice(0, 12)).toBe(
+      `\f${SETUP}page `.padEnd(12, `${wholePages(slow.printer.jobs()[1])[0]}`),
+    );
+  },
+);
+
+test.each(['symbiont', 'manager'])(
+  'a /NORESTART job is retained with its page after kill -9 of the %s',
+  async (victim) => {
+    const slow = await jammed({ restart: false });
+    const { page } = (await slow.queue()).entries[0];
+    await kill[victim](slow);
+    slow.printer.allow();
+    const { stdout } = await slow.run(['synchronize', '--entry', slow.entry, '--json']);
+    expect(JSON.parse(stdout)).toMatchObject({ status: 'retained', page });
+    expect(slow.printer.jobs()).toHaveLength(1);
+  },
+);
+
+test('after a lost connection the job goes back by the size of the buffer of the printer', async () => {
+  const slow = await slowQueue({}, '?buffer=200000');
+  const entry = await slow.jamAfter(JAM, TEXT);
+  await slow.reaches('stalled');
+  const { page } = (await slow.queue()).entries[0];
+  slow.printer.reset();
+  const restartedAt = wholePages(await slow.output(entry))[0];
+  expect(page - restartedAt).toBeGreaterThanOrEqual(41);
+  expect(page - restartedAt).toBeLessThanOrEqual(42);
+  expectNoneMissing(slow.printer.jobs(), 42);
+});
+
+test('going back after a lost connection reaches into an earlier file', async () => {
+  const slow = await slowQueue({}, '?buffer=1000000');
+  const entry = await slow.jamAfter(JAM, ['first file\n', TEXT]);
+  slow.printer.reset();
+  expect(paper(await slow.output(entry))[1]).toEqual(['first file']);
+});
+
+test('STOP/QUEUE/RESET loses no page, though the printer loses its buffer', async () => {
+  const slow = await jammed();
+  expect((await slow.client.stopQueue({ name: 'LP', reset: true })).state).toBe('stopped');
+  await slow.client.startQueue({ name: 'LP' });
+  await slow.output(slow.entry);
+  expectNoneMissing(slow.printer.jobs(), 20);
+});
+
+test('a job requeued to another printer goes on there from its page, with the same page numbers', async () => {
+  const slow = await slowQueue({ separate: { flag: true } });
+  const other = await tcpPrinter();
+  await slow.client.initializeQueue({ name: 'OTHER', device: other.device, start: true, separate: { flag: true } });
+  const all = sheets(await slow.unbroken(TEXT, { header: true })).slice(1);
+  const entry = await slow.jamAfter(JAM, TEXT, { header: true });
+  const current = await slow.pause();
+  await slow.client.stopQueue({ name: 'LP', requeue: 'OTHER' });
+  await slow.ended(entry);
+  const rest = sheets(other.received()).slice(1);
+  expect(rest).toEqual(all.slice(-rest.length));
+  expect([current, current + 1]).toContain(all.length - rest.length + 1);
+});
+
+test('a job requeued to a folder gives the rest of its pages there', async () => {
+  const slow = await jammed();
+  await slow.client.stopQueue({ name: 'LP', requeue: 'SYS$PRINT' });
+  const { output } = await slow.ended(slow.entry);
+  slow.printer.allow();
+  await expect.poll(() => new Set([...slow.printer.jobs(), slow.read(output)].flatMap(wholePages)).size).toBe(PAGES);
+  expect(wholePages(slow.read(output))[0]).toBeGreaterThan(1);
+});
+
+test('SET ENTRY/NOCHECKPOINT starts over, and a /PASSALL file always does', async () => {
+  for (const options of [{}, { passall: true }]) {
+    const slow = await jammed(options);
+    await slow.client.stopQueue({ name: 'LP', reset: true });
+    if (!options.passall) await slow.client.setEntry({ entries: [slow.entry], checkpoint: false });
+    await slow.client.startQueue({ name: 'LP' });
+    expect((await slow.output(slow.entry)).toString()).toMatch(
+      options.passall ? /^page 1 line 1 / : /^\f?page 1 line 1 /,
+    );
+  }
+});
+
+test('a paused queue comes back paused after a restart of the manager, and can go back from its page', async () => {
+  const slow = await slowQueue();
+  const entry = await slow.jamAfter(JAM, TEXT);
+  const current = await slow.pause();
+  await slow.ok('stop-manager');
+  await expect
+    .poll(async () => (await slow.json('show-queue', 'LP'))[0])
+    .toMatchObject({ state: 'paused', entries: [{ status: 'printing' }] });
+  const { page } = await slow.json('start-queue', 'LP', '--backward=30');
+  expect([current - 29, current - 28]).toContain(page);
+  await slow.ok('synchronize', '--entry', entry);
+  expect(wholePages(slow.printer.jobs().at(-1))).toEqual(
+    Array.from({ length: PAGES - page + 1 }, (_, place) => page + place),
+  );
+});
+
+test('an abort ends the page, then sends the file trailer, the reset and the job trailer', async () => {
+  const slow = await slowQueue({ separate: { trailer: true, reset: ['PCL_RESET'] } });
+  const entry = await slow.jamAfter(JAM, [TEXT, 'never printed\n'], { trailer: 'all' });
+  const current = await slow.pause();
+  await slow.client.stopQueue({ name: 'LP', abort: true });
+  expect((await slow.ended(entry)).errors[0].ident).toBe('JOBABORT');
+  await expect.poll(() => sheets(slow.printer.received()).length).toBe(current + 2);
+  await expect.poll(() => slow.printer.received().at(-1)).toBe(0x0c);
+  const [fileTrailer, jobTrailer] = sheets(slow.printer.received()).slice(current);
+  expect(fileTrailer).toMatch(/END OF FILE.*Ended: +JOBABORT/s);
+  expect(jobTrailer).toMatch(/^\x1bE.*END OF JOB.*Received:.*Date:.*Operator:/s);
+});
+
+test('after an abort on a jammed printer, the next job starts on a fresh page of a reset printer', async () => {
+  const slow = await jammed({}, { separate: { reset: ['PCL_RESET'] } });
+  await slow.client.stopQueue({ name: 'LP', abort: true });
+  await slow.ended(slow.entry);
+  expect((await slow.unbroken('next\n')).toString()).toBe('\r\f\x1bEnext\r\f\x1bE');
+});
