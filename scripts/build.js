@@ -1,4 +1,5 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 for (const name of existsSync('dist') ? readdirSync('dist') : []) {
@@ -25,22 +26,36 @@ await build({
   packages: 'external',
 });
 
-// A command is short, so its start-up is most of its time. As ES modules in chunks it took twice as long as bare
-// Node.js; one CommonJS file avoids the module loader, and still runs only the verb that is named.
+// A command is short, so start-up is most of its time, and loading ES modules in chunks doubles that. The commands are
+// one script, which runs only the verb that is named, and which src/cli/launch.ts loads with its compiled code.
 const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-await build({
+// This one is imported statically and is only an ES module, which early Node.js 20 cannot require.
+const INLINED = 'get-east-asian-width';
+const { outputFiles } = await build({
   ...shared,
   entryPoints: ['src/cli/main.ts'],
+  write: false,
+  format: 'iife',
+  globalName: 'commands',
+  minifyWhitespace: true,
+  external: [...Object.keys(dependencies).filter((name) => name !== INLINED), ...(existsSync('src/manager/run.ts') ? [] : ['../manager/run.js'])],
+  define: { VERSION: JSON.stringify(version), 'import.meta.url': 'importMeta.url' },
+});
+const ascii = (text) => text.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+const commands = ascii(`/* Includes ${INLINED}:
+${readFileSync(new URL('license', import.meta.resolve(INLINED)), 'utf8')}*/
+(function (require, filename, importModule) {
+'use strict';
+const importMeta = { get url() { return require('node:url').pathToFileURL(filename).href; } };
+${outputFiles[0].text.replaceAll(/\bimport\("/g, 'importModule("')}
+return commands;
+})`);
+writeFileSync('dist/commands.cjs', commands);
+
+await build({
+  ...shared,
+  entryPoints: ['src/cli/launch.ts'],
   outfile: 'dist/cli.cjs',
   format: 'cjs',
-  minifyWhitespace: true,
-  // get-east-asian-width is imported statically and is an ES module only, which early Node.js 20 cannot require.
-  external: [
-    ...Object.keys(dependencies).filter((name) => name !== 'get-east-asian-width'),
-    ...(existsSync('src/manager/run.ts') ? [] : ['../manager/run.js']),
-  ],
-  define: { VERSION: JSON.stringify(version), 'import.meta.url': 'importMeta.url' },
-  banner: {
-    js: `'use strict';const importMeta={get url(){return require('node:url').pathToFileURL(__filename).href}};`,
-  },
+  define: { BUNDLE_DIGEST: JSON.stringify(createHash('sha256').update(commands).digest('hex').slice(0, 16)) },
 });

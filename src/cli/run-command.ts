@@ -4,7 +4,6 @@ import { writeNamedFile } from '../commands/files/named-files.js';
 import { checkComplete, readCommandLine } from '../dcl/command-line.js';
 import { MalformedCommand } from '../dcl/malformed.js';
 import type { Surroundings } from '../dcl/qualifier-words.js';
-import { dclName, flag, type Table } from '../dcl/qualifiers.js';
 import { findVerb } from '../dcl/verb-words.js';
 import { hasDeviceScheme } from '../devices/names.js';
 import { type Condition, toCondition } from '../model/condition.js';
@@ -27,26 +26,16 @@ function surroundingsOf(words: readonly string[]): Surroundings {
   return { hasDeviceScheme, probe: (name) => finder.probe(name, types) };
 }
 
-/** The qualifiers that chose a verb have done their work, unless its table gives them more. */
-function withSelectors(table: Table, selectors: string[]): Table {
-  const unread = selectors.filter((selector) => !Object.keys(table).some((key) => dclName(key) === selector));
-  const rows = unread.map((name) => [name.toLowerCase(), flag('', { alias: { name: `${name}S` } })]);
-  return { ...table, ...Object.fromEntries(rows) };
-}
-
 async function carryOut(words: readonly string[], session: ProcessSession): Promise<Outcome> {
   const found = findVerb(words, session.verbs, { hasDeviceScheme });
   const { default: command } = await found.verb.load();
-  const syntax = { ...command, qualifiers: withSelectors(command.qualifiers, found.selectors) };
   session.json &&= command.json !== undefined;
-  const invocation = readCommandLine(syntax, found, surroundingsOf(words));
-  const { json, help } = invocation.options;
+  const invocation = readCommandLine(command, found, surroundingsOf(words));
+  const { json, help, ...options } = invocation.options;
   session.json = json === true && !help;
   if (help) return { lines: (await import('../commands/manual/help-text.js')).verbHelp(found.verb, command) };
   checkComplete(command, invocation);
   for (const notice of invocation.notices) session.notify(notice);
-  const acts = ([key]: [string, unknown]): boolean => key !== 'json' && command.qualifiers[key] !== undefined;
-  const options = Object.fromEntries(Object.entries(invocation.options).filter(acts));
   return command.run({ ...invocation, options }, session);
 }
 

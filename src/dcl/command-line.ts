@@ -8,6 +8,7 @@ import {
   applyQualifier,
   dclName,
   findSpelling,
+  flag,
   type NameKind,
   type Options,
   type Spelling,
@@ -16,6 +17,7 @@ import {
   undash,
 } from './qualifiers.js';
 import { itemsOf, textOf } from './values.js';
+import type { FoundVerb } from './verb-words.js';
 import { scanTo, unquote } from './words.js';
 
 export interface Parameter {
@@ -167,13 +169,17 @@ class CommandLine {
   }
 }
 
-/** Reads what follows a verb. `attached` is the qualifiers in the verb's own word, which cannot be a path. */
+/** Reads what follows a verb. */
 export function readCommandLine(
   syntax: Syntax,
-  { attached, words }: { attached: string; words: readonly string[] },
+  { attached, selectors, words }: Omit<FoundVerb<unknown>, 'verb'>,
   surroundings: Surroundings,
 ): Invocation {
-  const line = new CommandLine(syntax, surroundings);
+  // The qualifiers that chose the verb have done their work, unless its table gives them more.
+  const spent = selectors.map((name) => name.toLowerCase()).filter((key) => !(key in syntax.qualifiers));
+  const rows = spent.map((key) => [key, flag('', { alias: { name: `${dclName(key)}S` } })]);
+  const qualifiers = { ...syntax.qualifiers, ...Object.fromEntries(rows) };
+  const line = new CommandLine({ ...syntax, qualifiers }, surroundings);
   line.readQualifiers(attached);
   const rest = [...words];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
@@ -181,6 +187,7 @@ export function readCommandLine(
     else if (isDashed(word)) line.readDashed(word, rest);
     else line.readWord(word);
   }
+  for (const key of spent) delete line.invocation.options[key];
   return line.invocation;
 }
 

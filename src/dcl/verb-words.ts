@@ -22,6 +22,7 @@ export interface FoundVerb<Verb> {
   verb: Verb;
   /** The qualifiers that chose the verb. They are still in the words. */
   selectors: string[];
+  /** The qualifiers in the verb's own word, which cannot be a path. */
   attached: string;
   words: string[];
 }
