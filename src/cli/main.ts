@@ -1,3 +1,4 @@
+import { kindOf } from '../commands/files/look-up.js';
 import { readLimited } from '../commands/files/named-files.js';
 import { shellWords, unquote } from '../dcl/words.js';
 import { LIMITS } from '../model/limits.js';
@@ -19,7 +20,9 @@ async function runProcedure([name, ...parameters]: string[], session: ProcessSes
 
 async function run(args: string[]): Promise<number> {
   const session = new ProcessSession();
-  const words = shellWords(args);
+  // The name of a procedure may hold a blank.
+  const isProcedure = args[0]?.startsWith('@') && kindOf(args[0].slice(1)) === 'file';
+  const words = isProcedure ? args : shellWords(args);
   const [first, ...rest] = words;
   if (first === '--version' || first === '-V' || (rest.length === 1 && rest[0] === '--version')) {
     await writeLines('stdout', [VERSION]);

@@ -67,7 +67,7 @@ class CommandLine {
     this.known = spellings(syntax.qualifiers);
   }
 
-  private readonly isQualifier = (name: string): boolean => meanings(undash(name), this.known).length > 0;
+  private readonly isQualifier = (name: string): boolean => meanings(undash(name), this.known).length === 1;
 
   private parameterAt(index: number): Parameter | undefined {
     const last = this.syntax.parameters.at(-1);
@@ -115,11 +115,11 @@ class CommandLine {
   }
 
   private readFiles(word: string): void {
-    for (let rest = word; rest; rest = rest.replace(/^[,+]/, '')) {
+    for (let rest = word; rest; rest = rest.replace(/^[,+]+/, '')) {
       const length = fileNameLength(rest, this.surroundings, this.isQualifier);
       const name = rest.slice(0, length);
       const quoted = name.startsWith('"') && !this.surroundings.probe(name);
-      if (name && name !== ',' && name !== '+') this.addOperand(quoted ? unquote(name) : name, quoted);
+      if (name) this.addOperand(quoted ? unquote(name) : name, quoted);
       rest = this.readQualifiers(rest.slice(length));
     }
   }

@@ -28,6 +28,7 @@ export function fileNameLength(
 ): number {
   const { file, directory } = existingLengths(text, surroundings);
   if (file > directory) return file;
+  if (/^[,+]/.test(text)) return 0;
   if (text.startsWith('"')) return scanTo(text, 0, (character) => '/,+'.includes(character));
 
   const [, first = '', ...deeper] = text.split('/', 8).map((part) => part.split(/[=:,+]/, 1)[0] ?? '');

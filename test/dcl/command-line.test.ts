@@ -98,6 +98,7 @@ describe('paths and qualifiers', () => {
     ['a.lis,/tmp/a.lis+b.lis', ['a.lis', '/tmp/a.lis', 'b.lis']],
     ['a.lis/COPIES=2+b.lis', ['a.lis', 'b.lis']],
     ['a,b', ['a,b']],
+    [',a.lis,', ['a.lis']],
     ['x+y.lis,a.lis', ['x+y.lis', 'a.lis']],
     ['odd/HEADER', ['odd/HEADER']],
     ['/dev/stdin', ['/dev/stdin']],

@@ -1,0 +1,54 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { freshHome } from '../support/home.js';
+import { lastOf, script } from '../support/script.js';
+
+describe('start-manager', () => {
+  test('stores its settings, keeps them when bare, and drops each by its NO form', async () => {
+    const home = freshHome();
+    const defaults = (await home.json('start-manager')).settings;
+    const { settings } = await home.json(
+      ...'start-manager --operator-group root --lpd 127.0.0.1:0 --lpd-allow 127.0.0.0/8 --max-job-size 2M --history 5'.split(' '),
+    );
+    expect(settings).toMatchObject({ operatorGroup: 'root', lpd: '127.0.0.1:0', lpdAllow: ['127.0.0.0/8'], maxJobBytes: 2 ** 21, history: 5 });
+    const kept = await lastOf(home, 'STOP/QUEUE/MANAGER/CLUSTER', 'START/QUEUE/MANAGER/JSON');
+    expect(kept.json).toMatchObject({ settings, lpd: { host: '127.0.0.1' } });
+    const dropped = await lastOf(home, 'START/QUEUE/MANAGER/JSON/NOOPERATOR_GROUP/NOLPD/NOLPD_ALLOW/NOMAX_JOB_SIZE/NOHISTORY');
+    expect(dropped.json.settings).toEqual(defaults);
+  });
+
+  test('--shared listens where SYMBIONT_SOCKET says', async () => {
+    const home = freshHome();
+    const env = { SYMBIONT_SOCKET: join(home.folder, 'shared.sock') };
+    expect(await home.run(['start-manager', '--shared'], { env })).toMatchObject({ status: 0, stderr: '' });
+    const { stdout } = await home.run(['show-manager', '--json'], { env: { ...env, SYMBIONT_HOME: join(home.folder, 'other') } });
+    expect(JSON.parse(stdout)).toMatchObject({ running: true, settings: { shared: true } });
+  });
+
+  test('--foreground is the manager, until SIGTERM', async () => {
+    const home = freshHome();
+    const running = home.run(['start-manager', '--foreground']);
+    await expect.poll(async () => (await home.json('show-manager')).pid).toBe(running.child.pid);
+    home.write('a.lis', 'a\n');
+    expect((await home.json('print', '--wait', 'a.lis')).status).toBe('completed');
+    running.child.kill('SIGTERM');
+    expect((await running).status).toBe(0);
+  });
+});
+
+describe('show-manager', () => {
+  test('like stop-manager, starts no manager', async () => {
+    const home = freshHome();
+    const [shown, stopped] = await script(home, ['show-manager', 'stop-manager --json']);
+    expect([shown.stdout, stopped.json, existsSync(home.home)]).toEqual(['Queue manager not running\n', { running: false, symbionts: [] }, false]);
+  });
+
+  test('does not keep a later command of the same procedure from starting one', async () => {
+    const home = freshHome();
+    await home.ok('start-manager');
+    const results = await script(home, ['show-manager', 'stop-manager', 'show-manager', 'show-queue', 'show-manager --brief', 'show-manager --full --output m.txt']);
+    expect([results[2].stdout, results[4].stdout]).toEqual(['Queue manager not running\n', expect.stringMatching(/^Queue manager running, process \d+\n$/)]);
+    expect(home.read('m.txt')).toContain(`Home:   ${home.home}`);
+  });
+});
