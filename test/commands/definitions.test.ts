@@ -16,8 +16,12 @@ describe('define-form', () => {
       ['--sheet-feed', '/SHEET_FEED', { sheetFeed: true }],
       ['--stock DEFAULT', '/STOCK=DEFAULT', { stock: 'DEFAULT' }],
     ]);
-    const results = await script(freshHome(), cases.map(({ typed }, index) => `DEFINE/FORM/JSON F${index} ${index + 1} ${typed}`));
-    for (const [index, { typed, expected }] of cases.entries()) expect(results[index].json, typed).toMatchObject(expected);
+    const results = await script(
+      freshHome(),
+      cases.map(({ typed }, index) => `DEFINE/FORM/JSON F${index} ${index + 1} ${typed}`),
+    );
+    for (const [index, { typed, expected }] of cases.entries())
+      expect(results[index].json, typed).toMatchObject(expected);
   });
 });
 
@@ -42,7 +46,11 @@ describe('show-form', () => {
 
 describe('delete-form', () => {
   test('removes the form', async () => {
-    const [, deleted, left] = await script(freshHome(), ['DEFINE/FORM MEMO 30', 'delete-form memo --log', 'show-form --json']);
+    const [, deleted, left] = await script(freshHome(), [
+      'DEFINE/FORM MEMO 30',
+      'delete-form memo --log',
+      'show-form --json',
+    ]);
     expect([deleted.stdout, left.json.map(({ name }) => name)]).toEqual(['Form MEMO deleted\n', ['DEFAULT']]);
   });
 });
@@ -75,7 +83,11 @@ describe('define, assign, show-logical', () => {
       'PRINT/WAIT/JSON a',
     ]);
     const definition = `"LPA0" = "dir:${home.folder}/out"\n`;
-    expect([results[0].stdout, results[3].stdout, home.read('names.txt')]).toEqual([definition, '"SYS$PRINT" = "Q"\n', `   ${definition}`]);
+    expect([results[0].stdout, results[3].stdout, home.read('names.txt')]).toEqual([
+      definition,
+      '"SYS$PRINT" = "Q"\n',
+      `   ${definition}`,
+    ]);
     expect(results.at(-1).json).toMatchObject({ queue: 'Q', output: `${home.folder}/out/1-A.txt` });
   });
 });
@@ -97,7 +109,12 @@ describe('library', () => {
     ]);
     expect(results[1].stdout).toBe('Module BOLD stored in OWN\nModule DIM stored in OWN\n');
     expect([results[4].stdout, home.read('dim.bin')]).toEqual(['\x1b[2m', '\x1b[2m']);
-    expect(home.read('list.txt').split('\n').filter((name) => /^(BOLD|DIM)/.test(name))).toEqual(['BOLD']);
+    expect(
+      home
+        .read('list.txt')
+        .split('\n')
+        .filter((name) => /^(BOLD|DIM)/.test(name)),
+    ).toEqual(['BOLD']);
     expect(results[7].stdout).toMatch(/^BOLD +4 bytes {2}inserted .*^PCL_RESET +2 bytes {2}ready module/ms);
   });
 
@@ -115,7 +132,15 @@ describe('library', () => {
       '?LIBRARY/ESCAPES SYSDEVCTL bad',
       'LIBRARY/JSON/EXTRACT=(RAW,TEXT,PLAIN,WIDE) SYSDEVCTL',
     ]);
-    expect([raw.stderr, bad.stderr]).toEqual([expect.stringContaining('/TEXT drops it'), expect.stringContaining('\\q at bad.txt line 1')]);
-    expect(json.extracted.map(({ data }) => atob(data))).toEqual(['\x1bE\n', '\x1bE', '\x1bE\x9b\\a\r\n\f', '\x1bE\x9b\\a\r\n\f']);
+    expect([raw.stderr, bad.stderr]).toEqual([
+      expect.stringContaining('/TEXT drops it'),
+      expect.stringContaining('\\q at bad.txt line 1'),
+    ]);
+    expect(json.extracted.map(({ data }) => atob(data))).toEqual([
+      '\x1bE\n',
+      '\x1bE',
+      '\x1bE\x9b\\a\r\n\f',
+      '\x1bE\x9b\\a\r\n\f',
+    ]);
   });
 });

@@ -11,14 +11,24 @@ const numbers = ({ json }) => json.map(({ entry }) => entry);
 async function twoJobs() {
   const home = freshHome();
   home.write('a.lis', 'a\n');
-  await script(home, ['INIT/QUEUE Q', 'INIT/QUEUE/GENERIC=Q G', 'PRINT/QUEUE=Q/NOTE="Hi" a/COPIES=2', 'PRINT/QUEUE=G/HOLD/NAME=A_VERY_LONG_JOB_NAME a']);
+  await script(home, [
+    'INIT/QUEUE Q',
+    'INIT/QUEUE/GENERIC=Q G',
+    'PRINT/QUEUE=Q/NOTE="Hi" a/COPIES=2',
+    'PRINT/QUEUE=G/HOLD/NAME=A_VERY_LONG_JOB_NAME a',
+  ]);
   return home;
 }
 
 describe('show-entry', () => {
   test('has the columns of VMS, and more with --files and --full', async () => {
     const home = await twoJobs();
-    const [brief, plain, files, full] = await script(home, ['SHOW ENTRY --brief', 'SHOW ENTRY 1', 'SHOW ENTRY 1 --files', 'SHOW ENTRY 1 --full']);
+    const [brief, plain, files, full] = await script(home, [
+      'SHOW ENTRY --brief',
+      'SHOW ENTRY 1',
+      'SHOW ENTRY 1 --files',
+      'SHOW ENTRY 1 --full',
+    ]);
     expect(brief.stdout.split('\n')).toEqual([
       '  Entry  Jobname         Username     Blocks  Status',
       '  -----  -------         --------     ------  ------',
@@ -38,8 +48,18 @@ describe('show-entry', () => {
   test('chooses by name, state, kind of queue and user', async () => {
     const home = await twoJobs();
     await script(home, ['PRINT/QUEUE=Q/USER=nobody a']);
-    const choices = ['A_V*', '--by-job-status holding', '--generic', '--device', '--device=server', '--user-name nobody'];
-    const results = await script(home, choices.map((choice) => `SHOW ENTRY --json ${choice}`));
+    const choices = [
+      'A_V*',
+      '--by-job-status holding',
+      '--generic',
+      '--device',
+      '--device=server',
+      '--user-name nobody',
+    ];
+    const results = await script(
+      home,
+      choices.map((choice) => `SHOW ENTRY --json ${choice}`),
+    );
     expect(results.map(numbers)).toEqual([[2], [2], [2], [1], [], [3]]);
     expect((await lastOf(home, 'SHOW ENTRY --output list.txt')).stdout).toBe('');
     expect(home.read('list.txt')).toContain('A_VERY_LONG_JOB_NAME');
@@ -53,17 +73,25 @@ describe('set-entry', () => {
     const cases = bothSpellings([...JOB_CASES, ['--requeue G', '/REQUEUE=G', { queue: 'G' }]]);
     const lines = cases.flatMap(({ typed }) => ['PRINT/QUEUE=Q a', `SET ENTRY '$ENTRY' --json ${typed}`]);
     const results = await script(home, lines);
-    for (const [index, { typed, expected }] of cases.entries()) expect(results[2 * index + 1].json, typed).toMatchObject([expected]);
+    for (const [index, { typed, expected }] of cases.entries())
+      expect(results[2 * index + 1].json, typed).toMatchObject([expected]);
   });
 
   test('--release frees a held job, and --no-delete drops its claim to be retained', async () => {
     const home = await twoJobs();
-    const [released, , kept] = await script(home, ['SET ENTRY 2 --release --json', 'PRINT/QUEUE=Q/DELETE a', 'SET ENTRY 3 --no-delete --json']);
+    const [released, , kept] = await script(home, [
+      'SET ENTRY 2 --release --json',
+      'PRINT/QUEUE=Q/DELETE a',
+      'SET ENTRY 3 --no-delete --json',
+    ]);
     expect([released.json[0].status, kept.json[0].files[0].delete]).toEqual(['pending', false]);
   });
 
   test('with nothing to change is malformed', async () => {
-    expect(await freshHome().run(['set-entry', 1, '--json'])).toMatchObject({ status: 2, stdout: expect.stringContaining('INSFQUAL') });
+    expect(await freshHome().run(['set-entry', 1, '--json'])).toMatchObject({
+      status: 2,
+      stdout: expect.stringContaining('INSFQUAL'),
+    });
   });
 });
 
@@ -84,9 +112,17 @@ describe('accounting', () => {
   test('lists jobs, chooses among them, and adds them up', async () => {
     const home = freshHome();
     home.write('a.lis', 'a\n');
-    await script(home, ['INIT/QUEUE/START Q /ON=null:', 'PRINT/WAIT a', 'PRINT/WAIT/QUEUE=Q/COPIES=2 a', 'PRINT/WAIT/QUEUE=Q/USER=nobody a']);
+    await script(home, [
+      'INIT/QUEUE/START Q /ON=null:',
+      'PRINT/WAIT a',
+      'PRINT/WAIT/QUEUE=Q/COPIES=2 a',
+      'PRINT/WAIT/QUEUE=Q/USER=nobody a',
+    ]);
     const choices = ['--user nobody', '--queue Q', '--entry 1', '--since=-1:00', '--since=+1:00', '--before=-1:00'];
-    const chosen = await script(home, choices.map((choice) => `ACCOUNTING --json ${choice}`));
+    const chosen = await script(
+      home,
+      choices.map((choice) => `ACCOUNTING --json ${choice}`),
+    );
     expect(chosen.map((result) => numbers(result).sort())).toEqual([[3], [2, 3], [1], [1, 2, 3], [], []]);
 
     const [byQueue, byUser, plain, full] = await script(home, [
@@ -96,7 +132,10 @@ describe('accounting', () => {
       'ACCOUNTING --full',
       'ACCOUNTING --output usage.txt',
     ]);
-    expect(byQueue.json).toMatchObject([{ queue: 'Q', jobs: 2, pages: 3 }, { queue: 'SYS$PRINT', jobs: 1, pages: 1 }]);
+    expect(byQueue.json).toMatchObject([
+      { queue: 'Q', jobs: 2, pages: 3 },
+      { queue: 'SYS$PRINT', jobs: 1, pages: 1 },
+    ]);
     expect(byUser.stdout).toMatch(/^User +Jobs +Pages +Reads +Writes\n.*^nobody +1 +1 /ms);
     expect([plain.stdout.includes('Submitted'), full.stdout.includes('Submitted')]).toEqual([false, true]);
     expect(home.read('usage.txt')).toBe(plain.stdout);

@@ -9,12 +9,23 @@ describe('start-manager', () => {
     const home = freshHome();
     const defaults = (await home.json('start-manager')).settings;
     const { settings } = await home.json(
-      ...'start-manager --operator-group root --lpd 127.0.0.1:0 --lpd-allow 127.0.0.0/8 --max-job-size 2M --history 5'.split(' '),
+      ...'start-manager --operator-group root --lpd 127.0.0.1:0 --lpd-allow 127.0.0.0/8 --max-job-size 2M --history 5'.split(
+        ' ',
+      ),
     );
-    expect(settings).toMatchObject({ operatorGroup: 'root', lpd: '127.0.0.1:0', lpdAllow: ['127.0.0.0/8'], maxJobBytes: 2 ** 21, history: 5 });
+    expect(settings).toMatchObject({
+      operatorGroup: 'root',
+      lpd: '127.0.0.1:0',
+      lpdAllow: ['127.0.0.0/8'],
+      maxJobBytes: 2 ** 21,
+      history: 5,
+    });
     const kept = await lastOf(home, 'STOP/QUEUE/MANAGER/CLUSTER', 'START/QUEUE/MANAGER/JSON');
     expect(kept.json).toMatchObject({ settings, lpd: { host: '127.0.0.1' } });
-    const dropped = await lastOf(home, 'START/QUEUE/MANAGER/JSON/NOOPERATOR_GROUP/NOLPD/NOLPD_ALLOW/NOMAX_JOB_SIZE/NOHISTORY');
+    const dropped = await lastOf(
+      home,
+      'START/QUEUE/MANAGER/JSON/NOOPERATOR_GROUP/NOLPD/NOLPD_ALLOW/NOMAX_JOB_SIZE/NOHISTORY',
+    );
     expect(dropped.json.settings).toEqual(defaults);
   });
 
@@ -22,7 +33,9 @@ describe('start-manager', () => {
     const home = freshHome();
     const env = { SYMBIONT_SOCKET: join(home.folder, 'shared.sock') };
     expect(await home.run(['start-manager', '--shared'], { env })).toMatchObject({ status: 0, stderr: '' });
-    const { stdout } = await home.run(['show-manager', '--json'], { env: { ...env, SYMBIONT_HOME: join(home.folder, 'other') } });
+    const { stdout } = await home.run(['show-manager', '--json'], {
+      env: { ...env, SYMBIONT_HOME: join(home.folder, 'other') },
+    });
     expect(JSON.parse(stdout)).toMatchObject({ running: true, settings: { shared: true } });
   });
 
@@ -41,14 +54,28 @@ describe('show-manager', () => {
   test('like stop-manager, starts no manager', async () => {
     const home = freshHome();
     const [shown, stopped] = await script(home, ['show-manager', 'stop-manager --json']);
-    expect([shown.stdout, stopped.json, existsSync(home.home)]).toEqual(['Queue manager not running\n', { running: false, symbionts: [] }, false]);
+    expect([shown.stdout, stopped.json, existsSync(home.home)]).toEqual([
+      'Queue manager not running\n',
+      { running: false, symbionts: [] },
+      false,
+    ]);
   });
 
   test('does not keep a later command of the same procedure from starting one', async () => {
     const home = freshHome();
     await home.ok('start-manager');
-    const results = await script(home, ['show-manager', 'stop-manager', 'show-manager', 'show-queue', 'show-manager --brief', 'show-manager --full --output m.txt']);
-    expect([results[2].stdout, results[4].stdout]).toEqual(['Queue manager not running\n', expect.stringMatching(/^Queue manager running, process \d+\n$/)]);
+    const results = await script(home, [
+      'show-manager',
+      'stop-manager',
+      'show-manager',
+      'show-queue',
+      'show-manager --brief',
+      'show-manager --full --output m.txt',
+    ]);
+    expect([results[2].stdout, results[4].stdout]).toEqual([
+      'Queue manager not running\n',
+      expect.stringMatching(/^Queue manager running, process \d+\n$/),
+    ]);
     expect(home.read('m.txt')).toContain(`Home:   ${home.home}`);
   });
 });

@@ -45,9 +45,14 @@ describe('preview', () => {
       ['--created --before=1999-01-01 o*', '/BY_OWNER/BEFORE o*', pagesAre([['old']])],
       ['--modified --since=2090-01-01 a o*', '/MODIFIED/SINCE=1-JAN-2090 a,o*', pagesAre([['other']])],
     ]);
-    const results = await script(home, cases.map(({ typed }) => `PREVIEW ${typed}`));
+    const results = await script(
+      home,
+      cases.map(({ typed }) => `PREVIEW ${typed}`),
+    );
     for (const [index, { expected }] of cases.entries()) expected(results[index].stdout);
-    expect((await home.run(['preview', '--confirm', '--by-owner', 'o*'], { input: 'no\nyes\n' })).stdout).toBe('other\r\f');
+    expect((await home.run(['preview', '--confirm', '--by-owner', 'o*'], { input: 'no\nyes\n' })).stdout).toBe(
+      'other\r\f',
+    );
     expect(existsSync(home.home)).toBe(false);
   });
 

@@ -14,7 +14,10 @@ function homeWith(...names) {
 
 /** The files that each command line selects. */
 async function selected(home, ...lines) {
-  const results = await script(home, lines.map((line) => `PRINT/HOLD/JSON ${line}`));
+  const results = await script(
+    home,
+    lines.map((line) => `PRINT/HOLD/JSON ${line}`),
+  );
   return results.map(({ json }) => json.files.map((file) => file.specification));
 }
 
@@ -23,7 +26,10 @@ describe('print', () => {
     const home = homeWith('a.lis');
     await script(home, ['DEFINE/CHARACTERISTIC RED 1', 'INIT/QUEUE Q']);
     const cases = bothSpellings([...JOB_CASES, ['--user nobody', '/USER=nobody', { user: 'nobody' }]]);
-    const results = await script(home, cases.map(({ typed }) => `PRINT --queue Q --json ${typed} a.lis`));
+    const results = await script(
+      home,
+      cases.map(({ typed }) => `PRINT --queue Q --json ${typed} a.lis`),
+    );
     for (const [index, { typed, expected }] of cases.entries()) {
       expect(results[index].json, typed).toMatchObject({ queue: 'Q', ...expected });
     }
@@ -32,8 +38,14 @@ describe('print', () => {
   test('a first print --wait needs no set-up, and says where the output is', async () => {
     const home = homeWith('a.lis');
     const launcher = join(ROOT, 'bin/print.js');
-    const { stdout, status } = await runProgram(process.execPath, [launcher, '--wait', 'a.lis'], { cwd: home.folder, env: home.env });
-    expect([status, stdout]).toEqual([0, expect.stringContaining('Job A (queue SYS$PRINT, entry 1) completed, 1 page\n')]);
+    const { stdout, status } = await runProgram(process.execPath, [launcher, '--wait', 'a.lis'], {
+      cwd: home.folder,
+      env: home.env,
+    });
+    expect([status, stdout]).toEqual([
+      0,
+      expect.stringContaining('Job A (queue SYS$PRINT, entry 1) completed, 1 page\n'),
+    ]);
     expect(home.read(/output is in (.*)/.exec(stdout)[1])).toBe('a.lis\r\f');
   });
 
@@ -63,7 +75,10 @@ describe('print', () => {
     const home = freshHome();
     const { stdout } = await home.run(['print', '--wait', '--json', '-'], { input: listing(2) });
     expect(paper(home.read(JSON.parse(stdout).output))).toHaveLength(2);
-    expect(await home.run(['print', '-', '-'])).toMatchObject({ status: 1, stderr: expect.stringContaining('INPUTUSED') });
+    expect(await home.run(['print', '-', '-'])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('INPUTUSED'),
+    });
   });
 
   test('--delete removes only the file that it follows', async () => {
@@ -114,7 +129,10 @@ describe('print', () => {
 
   test("--by-owner chooses one user's files", async () => {
     const home = homeWith('a.lis');
-    expect(await selected(home, '--by-owner a.lis', `/BY_OWNER=[1,${process.getuid()}] a.lis`)).toEqual([['a.lis'], ['a.lis']]);
+    expect(await selected(home, '--by-owner a.lis', `/BY_OWNER=[1,${process.getuid()}] a.lis`)).toEqual([
+      ['a.lis'],
+      ['a.lis'],
+    ]);
     expect((await lastOf(home, '?PRINT/BY_OWNER=nobody a.lis')).stderr).toContain('no files were selected');
   });
 
@@ -130,14 +148,19 @@ describe('print', () => {
     mkdirSync(join(home.folder, 'folder'));
     const causes = {
       'a.lis,missing.lis/HEADER': 'missing.lis as input: file not found',
-      'folder': 'is a directory',
+      folder: 'is a directory',
       '*.none': 'nothing matches *.none',
       'twin.lis': 'could be TWIN.lis or Twin.lis',
       '/QUEUE=NOPE a.lis': 'NOSUCHQUE',
       '/QUEUE=SYS a.lis': 'SYS$PRINT',
     };
-    const results = await script(home, Object.keys(causes).map((line) => `?PRINT ${line}`));
-    expect(results.map(({ stderr }) => stderr)).toEqual(Object.values(causes).map((cause) => expect.stringContaining(cause)));
+    const results = await script(
+      home,
+      Object.keys(causes).map((line) => `?PRINT ${line}`),
+    );
+    expect(results.map(({ stderr }) => stderr)).toEqual(
+      Object.values(causes).map((cause) => expect.stringContaining(cause)),
+    );
     expect([await home.json('show-entry'), await home.json('accounting')]).toEqual([[], []]);
   });
 
@@ -145,14 +168,21 @@ describe('print', () => {
     const home = freshHome();
     home.write('a.pdf', '%PDF-1.7\n\0\x01\x02');
     const { status, stdout, stderr } = await home.run(['print', '--wait', 'a.pdf']);
-    expect([status, stdout, stderr]).toEqual([1, expect.stringContaining('terminated with error status'), expect.stringContaining('/PASSALL')]);
+    expect([status, stdout, stderr]).toEqual([
+      1,
+      expect.stringContaining('terminated with error status'),
+      expect.stringContaining('/PASSALL'),
+    ]);
     const json = await home.run(['print', '--wait', '--json', 'a.pdf']);
     expect([json.status, JSON.parse(json.stdout).status]).toEqual([1, 'retained']);
   });
 
   test('--time-out and Ctrl-C end the wait and leave the job queued', async () => {
     const home = homeWith('a.lis');
-    expect(await home.run(['print', '--hold', '--time-out', '0.1', 'a.lis'])).toMatchObject({ status: 1, stderr: expect.stringContaining('TIMEOUT') });
+    expect(await home.run(['print', '--hold', '--time-out', '0.1', 'a.lis'])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('TIMEOUT'),
+    });
     const waiting = home.run(['print', '--hold', '--wait', 'a.lis']);
     waiting.child.stdout.once('data', () => waiting.child.kill('SIGINT'));
     expect(await waiting).toMatchObject({ status: 130, stderr: expect.stringContaining('entry 2 is still queued') });

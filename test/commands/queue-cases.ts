@@ -7,7 +7,11 @@ export const QUEUE_CASES = [
   ['--charset latin1', '/CHARSET=latin1', { charset: 'latin1' }],
   ['--close', '/CLOSE', { closed: true }],
   ['--close --open', '/CLOSE/OPEN', { closed: false }],
-  ['--default no-feed,flag=one', '/DEFAULT=(NOFEED,FLAG=ONE)', { defaults: { feed: false, flag: 'one', burst: 'none' } }],
+  [
+    '--default no-feed,flag=one',
+    '/DEFAULT=(NOFEED,FLAG=ONE)',
+    { defaults: { feed: false, flag: 'one', burst: 'none' } },
+  ],
   ['--description Upstairs', '/DESCRIPTION="Upstairs"', { description: 'Upstairs' }],
   ['--no-enable-generic', '/NOENABLE_GENERIC', { enableGeneric: false }],
   ['--no-final-ff', '/NOFINAL_FF', { finalFormFeed: false }],
@@ -19,13 +23,21 @@ export const QUEUE_CASES = [
   ['--retain=all', '/RETAIN', { retain: 'all' }],
   ['--no-retain', '/NORETAIN', { retain: 'none' }],
   ['--schedule no-size', '/SCHEDULE=NOSIZE', { scheduleBySize: false }],
-  ['--separate flag,reset=PCL_RESET', '/SEP=(FLAG,RESET=(PCL_RESET))', { separate: { flag: true, reset: ['PCL_RESET'] } }],
+  [
+    '--separate flag,reset=PCL_RESET',
+    '/SEP=(FLAG,RESET=(PCL_RESET))',
+    { separate: { flag: true, reset: ['PCL_RESET'] } },
+  ],
 ];
 
 /** What only a stopped queue takes. */
 export const STOPPED_QUEUE_CASES = [
   ['--on tcp://127.0.0.1:9', '/ON="tcp://127.0.0.1:9"', { device: 'tcp://127.0.0.1:9' }],
-  ['--autostart-on NODE::LPA0:', '/AUTOSTART_ON=(NODE::LPA0:,OTHER::LPA0:)', { device: expect.stringMatching(/^LPA0/) }],
+  [
+    '--autostart-on NODE::LPA0:',
+    '/AUTOSTART_ON=(NODE::LPA0:,OTHER::LPA0:)',
+    { device: expect.stringMatching(/^LPA0/) },
+  ],
   ['--generic=SYS$PRINT', '/GENERIC=(SYS$PRINT)', { kind: 'generic', generic: ['SYS$PRINT'] }],
   ['--library OWN', '/LIBRARY=OWN', { library: 'OWN' }],
   ['--processor ./own.mjs', '/PROCESSOR=./own.mjs', { processor: expect.stringMatching(/^\/.*\/own\.mjs$/) }],

@@ -12,9 +12,17 @@ async function checkSettings(cases, commands) {
   home.write('own.mjs', `import { print } from 'print-symbiont/psm'; await print();`);
   const typed = bothSpellings(cases);
   const setUp = ['DEFINE/CHARACTERISTIC RED 1', 'DEFINE/FORM MEMO 3', 'DEFINE LPA0 null:', 'LIBRARY/CREATE OWN'];
-  const { json } = await lastOf(home, ...setUp, ...typed.flatMap((each, index) => commands(`Q${index}`, each.typed)), 'SHOW QUEUE/JSON');
+  const { json } = await lastOf(
+    home,
+    ...setUp,
+    ...typed.flatMap((each, index) => commands(`Q${index}`, each.typed)),
+    'SHOW QUEUE/JSON',
+  );
   for (const [index, each] of typed.entries()) {
-    expect(json.find(({ name }) => name === `Q${index}`), each.typed).toMatchObject(each.expected);
+    expect(
+      json.find(({ name }) => name === `Q${index}`),
+      each.typed,
+    ).toMatchObject(each.expected);
   }
 }
 
@@ -22,7 +30,11 @@ async function checkSettings(cases, commands) {
 async function pausedJob() {
   const home = freshHome();
   home.write('a.lis', listing(9));
-  await script(home, ['DEFINE/FORM SHEET 1 /SHEET_FEED/STOCK=DEFAULT', 'INIT/QUEUE/START Q /ON=file:out.txt', 'PRINT/QUEUE=Q/FORM=SHEET a']);
+  await script(home, [
+    'DEFINE/FORM SHEET 1 /SHEET_FEED/STOCK=DEFAULT',
+    'INIT/QUEUE/START Q /ON=file:out.txt',
+    'PRINT/QUEUE=Q/FORM=SHEET a',
+  ]);
   const paused = () => expect.poll(async () => (await home.json('show-queue', 'Q'))[0].state).toBe('paused');
   await paused();
   return { home, paused, lastPage: () => paper(home.read('out.txt')).at(-1)[0] };
@@ -34,14 +46,27 @@ describe('initialize-queue', () => {
       ['--device=terminal', '/DEVICE=TERMINAL', { deviceType: 'terminal' }],
       ['--start --on null:', '/START/ON=null:', { state: 'idle' }],
     ];
-    return checkSettings([...QUEUE_CASES, ...STOPPED_QUEUE_CASES, ...own], (name, typed) => [`INIT/QUEUE ${name} ${typed}`]);
+    return checkSettings([...QUEUE_CASES, ...STOPPED_QUEUE_CASES, ...own], (name, typed) => [
+      `INIT/QUEUE ${name} ${typed}`,
+    ]);
   });
 
   test('has a launcher, as start-queue and stop-queue do, and resolves a path where it was typed', async () => {
     const home = freshHome();
     const launch = async (name, ...args) =>
-      JSON.parse((await runProgram(process.execPath, [join(ROOT, `bin/${name}.js`), 'Q', '--json', ...args], { cwd: home.folder, env: home.env })).stdout).state;
-    expect([await launch('initialize-queue', '/ON=dir:out'), await launch('start-queue'), await launch('stop-queue')]).toEqual(['stopped', 'idle', 'paused']);
+      JSON.parse(
+        (
+          await runProgram(process.execPath, [join(ROOT, `bin/${name}.js`), 'Q', '--json', ...args], {
+            cwd: home.folder,
+            env: home.env,
+          })
+        ).stdout,
+      ).state;
+    expect([
+      await launch('initialize-queue', '/ON=dir:out'),
+      await launch('start-queue'),
+      await launch('stop-queue'),
+    ]).toEqual(['stopped', 'idle', 'paused']);
     expect((await home.json('show-queue', 'Q'))[0].device).toBe(`dir:${home.folder}/out`);
   });
 
@@ -66,7 +91,13 @@ describe('start-queue', () => {
 
   test('repositions a paused job, and says which page it reached', async () => {
     const { home, paused, lastPage } = await pausedJob();
-    for (const [page, ...args] of [[4, '--forward', 3], [3, '--backward=2'], [7, '--page', 7], [1, '--top-of-file'], [5, '--search', 'PAGE 5 line']]) {
+    for (const [page, ...args] of [
+      [4, '--forward', 3],
+      [3, '--backward=2'],
+      [7, '--page', 7],
+      [1, '--top-of-file'],
+      [5, '--search', 'PAGE 5 line'],
+    ]) {
       expect((await home.ok('start-queue', 'Q', ...args)).stdout).toBe(`Queue Q resumes at page ${page}\n`);
       await expect.poll(lastPage).toBe(`page ${page} line 1`);
       await paused();
@@ -80,7 +111,10 @@ describe('start-queue', () => {
 });
 
 describe('stop-queue', () => {
-  test.each([['--abort', 'Q'], ['--entry', '1']])('%s ends the job', async (...args) => {
+  test.each([
+    ['--abort', 'Q'],
+    ['--entry', '1'],
+  ])('%s ends the job', async (...args) => {
     const { home } = await pausedJob();
     await home.ok('stop-queue', ...args);
     expect((await home.run(['synchronize', 1])).stderr).toContain('JOBABORT');
@@ -91,7 +125,9 @@ describe('stop-queue', () => {
     await home.ok('start-queue', 'Q', '--page', 8);
     await paused();
     await home.ok('stop-queue', 'Q', '--requeue=SYS$PRINT', '--hold', '--priority', 9);
-    await expect.poll(() => home.json('show-entry', 1)).toMatchObject([{ queue: 'SYS$PRINT', status: 'holding', priority: 9 }]);
+    await expect
+      .poll(() => home.json('show-entry', 1))
+      .toMatchObject([{ queue: 'SYS$PRINT', status: 'holding', priority: 9 }]);
     const { json } = await lastOf(home, 'SET ENTRY 1 --no-checkpoint --form DEFAULT --release', 'SYNCHRONIZE/JSON 1');
     expect(paper(home.read(json.output))).toHaveLength(9);
   });
@@ -123,8 +159,18 @@ describe('show-queue', () => {
 
   test('has the layouts of VMS', async () => {
     const home = await site();
-    const layouts = ['LASER --brief', 'LASER --full', 'LASER --summary', 'LASER --files --all-jobs', 'ANY --summary', 'LASER --brief --output q.txt'];
-    const [brief, full, summary, files, generic] = await script(home, layouts.map((layout) => `SHOW QUEUE ${layout}`));
+    const layouts = [
+      'LASER --brief',
+      'LASER --full',
+      'LASER --summary',
+      'LASER --files --all-jobs',
+      'ANY --summary',
+      'LASER --brief --output q.txt',
+    ];
+    const [brief, full, summary, files, generic] = await script(
+      home,
+      layouts.map((layout) => `SHOW QUEUE ${layout}`),
+    );
     const heading = 'Printer queue LASER, stopped, on null:, mounted form MEMO (stock=DEFAULT)\n';
     expect(brief.stdout).toContain(`${heading}\n  Entry  Jobname `);
     expect(brief.stdout).toContain('(1 job of other users)');
@@ -140,8 +186,17 @@ describe('show-queue', () => {
 
   test('chooses queues by wildcard and kind, and jobs by state', async () => {
     const choices = ['%A*', '--generic', '--device', '--device=terminal', 'LASER --by-job-status holding'];
-    const results = await script(await site(), choices.map((choice) => `SHOW QUEUE --json ${choice}`));
-    expect(results.map(({ json }) => json.map(({ name }) => name))).toEqual([['LASER'], ['ANY'], ['LASER', 'SYS$PRINT'], [], ['LASER']]);
+    const results = await script(
+      await site(),
+      choices.map((choice) => `SHOW QUEUE --json ${choice}`),
+    );
+    expect(results.map(({ json }) => json.map(({ name }) => name))).toEqual([
+      ['LASER'],
+      ['ANY'],
+      ['LASER', 'SYS$PRINT'],
+      [],
+      ['LASER'],
+    ]);
     expect(results[4].json[0].entries).toMatchObject([{ entry: 2 }]);
   });
 
@@ -165,7 +220,11 @@ describe('delete-queue', () => {
     home.write('a.lis', 'a\n');
     await script(home, ['INIT/QUEUE A', 'INIT/QUEUE B', 'INIT/QUEUE C', 'PRINT/QUEUE=C a']);
     const results = await script(home, ['DELETE/QUEUE A', 'delete-queue B --log', 'DELETE/QUEUE C']);
-    expect(results.map(({ stdout }) => stdout)).toEqual(['', 'Queue B deleted, with 0 jobs\n', 'Queue C deleted, with 1 job\n']);
+    expect(results.map(({ stdout }) => stdout)).toEqual([
+      '',
+      'Queue B deleted, with 0 jobs\n',
+      'Queue C deleted, with 1 job\n',
+    ]);
   });
 });
 
@@ -173,7 +232,16 @@ test('ASSIGN/MERGE and ASSIGN/QUEUE take the target first', async () => {
   const home = freshHome();
   home.write('a.lis', 'a\n');
   await script(home, ['INIT/QUEUE A', 'INIT/QUEUE B', 'PRINT/QUEUE=A a']);
-  const [merged, , assigned, , undone] = await script(home, ['ASSIGN/MERGE/JSON B A', 'ASSIGN/QUEUE B A', 'SHOW QUEUE A', 'DEASSIGN/QUEUE A', 'SHOW QUEUE A']);
+  const [merged, , assigned, , undone] = await script(home, [
+    'ASSIGN/MERGE/JSON B A',
+    'ASSIGN/QUEUE B A',
+    'SHOW QUEUE A',
+    'DEASSIGN/QUEUE A',
+    'SHOW QUEUE A',
+  ]);
   expect(merged.json).toMatchObject([{ entry: 1, queue: 'B' }]);
-  expect([assigned.stdout, undone.stdout]).toEqual(['Logical queue A, stopped, assigned to B\n', 'Printer queue A, stopped, mounted form DEFAULT\n']);
+  expect([assigned.stdout, undone.stdout]).toEqual([
+    'Logical queue A, stopped, assigned to B\n',
+    'Printer queue A, stopped, mounted form DEFAULT\n',
+  ]);
 });

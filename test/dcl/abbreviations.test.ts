@@ -53,7 +53,10 @@ test('every abbreviation that was released still means the same', () => {
       const name = word.replace('*', '');
       for (let length = word.includes('*') ? word.indexOf('*') : name.length; length <= name.length; length++) {
         const typed = name.slice(0, length);
-        expect(meanings(typed, current.get(place) ?? []).map((each) => each.name), `${typed} in ${place}`).toEqual([name]);
+        expect(
+          meanings(typed, current.get(place) ?? []).map((each) => each.name),
+          `${typed} in ${place}`,
+        ).toEqual([name]);
       }
     }
   }

@@ -1,7 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { read } from './read.js';
 
-const FILES = ['a.lis', 'b.lis', 'out/a.lis', '/tmp/a.lis', 'a,b', 'x+y.lis', 'odd/HEADER', '/dev/stdin', 'my file.lis'];
+const FILES = [
+  'a.lis',
+  'b.lis',
+  'out/a.lis',
+  '/tmp/a.lis',
+  'a,b',
+  'x+y.lis',
+  'odd/HEADER',
+  '/dev/stdin',
+  'my file.lis',
+];
 
 describe('verbs', () => {
   test.each([
@@ -52,7 +62,10 @@ describe('qualifiers', () => {
     ['INIT/QUEUE/ON="tcp://lp1:9100"/START X', { on: 'tcp://lp1:9100', start: true }],
     ['INIT/QUEUE X/ON=/dev/usb/lp0', { on: '/dev/usb/lp0' }],
     ['SET QUEUE X/SEP=(NOFLAG,RESET=(A,B))', { separate: { flag: false, reset: ['A', 'B'] } }],
-    ['set-queue X --default no-feed,carriage-control=fortran', { default: { feed: false, carriageControl: 'fortran' } }],
+    [
+      'set-queue X --default no-feed,carriage-control=fortran',
+      { default: { feed: false, carriageControl: 'fortran' } },
+    ],
     ['SET QUEUE X/PROT=(S:RWED,W)', { protection: { system: 'RSMD', world: '' } }],
     ['start-queue X --forward 3', { forward: 3 }],
     ['start-queue --forward 3 X', { forward: 3 }],
@@ -74,7 +87,10 @@ describe('qualifiers', () => {
   });
 
   test('a dashed value is plain text', () => {
-    expect(read(['print', '--note', '"/x" (', '--name', '--x', 'a.lis']).options).toEqual({ note: '"/x" (', name: '--x' });
+    expect(read(['print', '--note', '"/x" (', '--name', '--x', 'a.lis']).options).toEqual({
+      note: '"/x" (',
+      name: '--x',
+    });
   });
 
   test('a positional qualifier holds for the file before it, and any other for the job', () => {
@@ -110,7 +126,7 @@ describe('paths and qualifiers', () => {
     ['/dev/missing', ['/dev/missing']],
     ['/no/such/file', ['/no/such/file']],
     ['/missing.txt', ['/missing.txt']],
-    ["it's 5\" (wide", ["it's 5\" (wide"]],
+    ['it\'s 5" (wide', ['it\'s 5" (wide']],
   ])('%s', (word, files) => expect(read(['print', word], FILES).texts).toEqual(files));
 
   test('what follows -- is literal', () => {
@@ -119,36 +135,40 @@ describe('paths and qualifiers', () => {
 });
 
 describe('a malformed command is refused by its cause', () => {
-  test.each([
-    ['prnt a.lis', 'IVVERB', 'did you mean print?'],
-    ['show-qeue', 'IVVERB', 'did you mean show-queue?'],
-    ['DE/QUEUE X', 'ABVERB', 'DELETE'],
-    ['SHOW QEUE', 'IVKEYW', 'QUEUE'],
-    ['PRINT/HAEDER a.lis', 'IVQUAL', 'did you mean /HEADER?'],
-    ['print --copeis 2 a.lis', 'IVQUAL', 'did you mean --copies?'],
-    ['PREVIEW/OUTPUT=out/x.pdf a.lis', 'IVQUAL', 'start it with ./'],
-    ['PRINT/CO=2 a.lis', 'ABKEYW', '/COPIES, /CONFIRM'],
-    ['PRINT/NOCOPIES a.lis', 'NOTNEG', '/COPIES'],
-    ['PRINT/HEADER=1 a.lis', 'NOVALU', '/HEADER'],
-    ['print a.lis --copies', 'VALREQ', '--copies'],
-    ['PRINT/COPIES=two a.lis', 'NUMBER', "'two'"],
-    ['PRINT/COPIES=256 a.lis', 'INVQUAVAL', '1 to 255'],
-    ['PRINT/PAGES=(5,2) a.lis', 'INVQUAVAL', 'lower number'],
-    ['PRINT/AFTER=31-FEB a.lis', 'IVTIME', '31-FEB'],
-    ['PRINT/PARAMETERS=(1,2,3,4,5,6,7,8,9) a.lis', 'INVQUAVAL', 'at most 8'],
-    ['PRINT/NOTE="open a.lis', 'UNQUOTE', 'quote'],
-    ['PRINT/SETUP=(A a.lis', 'NOPAREN', 'parenthesis'],
-    [`PRINT/SETUP=${'('.repeat(9)}A${')'.repeat(9)} a.lis`, 'LISTDEEP', '8'],
-    [`PRINT/NOTE=${'x'.repeat(65536)} a.lis`, 'BUFOVF', '64 KiB'],
-    [`PRINT ${'a.lis,'.repeat(1001)}`, 'MAXPARM', '1000 files'],
-    ['PRINT', 'INSFPRM', 'file'],
-    ['SET QUEUE/CLOSE A B', 'MAXPARM', "'B'"],
-    ['SET QUEUE X/DEFAULT=(FLOG)', 'IVKEYW', 'FLAG'],
-    ['STOP/QUEUE/NEXT/RESET X', 'CONFLICT', '/NEXT and /RESET'],
-    ['INIT/QUEUE/BATCH X', 'UNSUPPORTED', 'batch'],
-    ['SUBMIT job.com', 'UNSUPPORTED', 'batch'],
-    ['DELETE a.lis', 'UNSUPPORTED', 'DELETE/ENTRY'],
-  ].map(([line, ...rest]) => [line.slice(0, 50), line, ...rest]))('%s', (_, line, ident, cause) => {
-    expect(() => read(line, FILES)).toThrow(expect.objectContaining({ ident, message: expect.stringContaining(cause) }));
+  test.each(
+    [
+      ['prnt a.lis', 'IVVERB', 'did you mean print?'],
+      ['show-qeue', 'IVVERB', 'did you mean show-queue?'],
+      ['DE/QUEUE X', 'ABVERB', 'DELETE'],
+      ['SHOW QEUE', 'IVKEYW', 'QUEUE'],
+      ['PRINT/HAEDER a.lis', 'IVQUAL', 'did you mean /HEADER?'],
+      ['print --copeis 2 a.lis', 'IVQUAL', 'did you mean --copies?'],
+      ['PREVIEW/OUTPUT=out/x.pdf a.lis', 'IVQUAL', 'start it with ./'],
+      ['PRINT/CO=2 a.lis', 'ABKEYW', '/COPIES, /CONFIRM'],
+      ['PRINT/NOCOPIES a.lis', 'NOTNEG', '/COPIES'],
+      ['PRINT/HEADER=1 a.lis', 'NOVALU', '/HEADER'],
+      ['print a.lis --copies', 'VALREQ', '--copies'],
+      ['PRINT/COPIES=two a.lis', 'NUMBER', "'two'"],
+      ['PRINT/COPIES=256 a.lis', 'INVQUAVAL', '1 to 255'],
+      ['PRINT/PAGES=(5,2) a.lis', 'INVQUAVAL', 'lower number'],
+      ['PRINT/AFTER=31-FEB a.lis', 'IVTIME', '31-FEB'],
+      ['PRINT/PARAMETERS=(1,2,3,4,5,6,7,8,9) a.lis', 'INVQUAVAL', 'at most 8'],
+      ['PRINT/NOTE="open a.lis', 'UNQUOTE', 'quote'],
+      ['PRINT/SETUP=(A a.lis', 'NOPAREN', 'parenthesis'],
+      [`PRINT/SETUP=${'('.repeat(9)}A${')'.repeat(9)} a.lis`, 'LISTDEEP', '8'],
+      [`PRINT/NOTE=${'x'.repeat(65536)} a.lis`, 'BUFOVF', '64 KiB'],
+      [`PRINT ${'a.lis,'.repeat(1001)}`, 'MAXPARM', '1000 files'],
+      ['PRINT', 'INSFPRM', 'file'],
+      ['SET QUEUE/CLOSE A B', 'MAXPARM', "'B'"],
+      ['SET QUEUE X/DEFAULT=(FLOG)', 'IVKEYW', 'FLAG'],
+      ['STOP/QUEUE/NEXT/RESET X', 'CONFLICT', '/NEXT and /RESET'],
+      ['INIT/QUEUE/BATCH X', 'UNSUPPORTED', 'batch'],
+      ['SUBMIT job.com', 'UNSUPPORTED', 'batch'],
+      ['DELETE a.lis', 'UNSUPPORTED', 'DELETE/ENTRY'],
+    ].map(([line, ...rest]) => [line.slice(0, 50), line, ...rest]),
+  )('%s', (_, line, ident, cause) => {
+    expect(() => read(line, FILES)).toThrow(
+      expect.objectContaining({ ident, message: expect.stringContaining(cause) }),
+    );
   });
 });

@@ -10,7 +10,20 @@ import { COMMANDS, read } from './read.js';
 
 const RUNS = { seed: 1977, numRuns: 4000 };
 const FILES = ['a.lis', 'out/b.lis'];
-const PIECES = [...'/=:,+()"\'!-*% \t\0\x1b', '--', '0', '3', '1e9', 'NO', 'é', 'dir:', './', '__proto__', 'TODAY', ...FILES];
+const PIECES = [
+  ...'/=:,+()"\'!-*% \t\0\x1b',
+  '--',
+  '0',
+  '3',
+  '1e9',
+  'NO',
+  'é',
+  'dir:',
+  './',
+  '__proto__',
+  'TODAY',
+  ...FILES,
+];
 
 const textFrom = (pieces) => fc.array(fc.constantFrom(...pieces), { maxLength: 12 }).map((parts) => parts.join(''));
 
@@ -30,7 +43,10 @@ test('any command line is read or refused', () => {
     const known = spellings(COMMANDS.get(name).qualifiers);
     const keywords = known.flatMap(({ qualifier }) => qualifier.type?.keywords?.map((keyword) => keyword.name) ?? []);
     const noise = textFrom([...PIECES, ...keywords]);
-    const start = fc.constantFrom('', ...known.flatMap(({ name, dashed }) => [`/${name}`, `/${name}=`, dashed, `${dashed}=`]));
+    const start = fc.constantFrom(
+      '',
+      ...known.flatMap(({ name, dashed }) => [`/${name}`, `/${name}=`, dashed, `${dashed}=`]),
+    );
     const word = fc.tuple(start, fc.oneof(fc.constant(''), noise)).map((parts) => parts.join(''));
     return fc.tuple(fc.constantFrom(name, ...forms), fc.array(word, { maxLength: 4 }), fc.boolean());
   });
@@ -51,7 +67,22 @@ test('any text survives quoting for DCL', () => {
 
 test('any procedure is read or refused', () => {
   const symbols = (name) => ({ A: 'x"y', N: 7 })[name];
-  const words = ['\n$ ', '-\n', '\r', 'A', 'N', "'A'", "''A'", ':=', '==', 'ON ERROR THEN ', 'WRITE SYS$OUTPUT ', 'F$X(', '%X1F', '@'];
+  const words = [
+    '\n$ ',
+    '-\n',
+    '\r',
+    'A',
+    'N',
+    "'A'",
+    "''A'",
+    ':=',
+    '==',
+    'ON ERROR THEN ',
+    'WRITE SYS$OUTPUT ',
+    'F$X(',
+    '%X1F',
+    '@',
+  ];
   const outcomes = new Set();
   const property = fc.property(textFrom([...PIECES, ...words]), (source) => {
     for (const { text } of procedureLines(source)) {
@@ -73,7 +104,11 @@ test.each([...'/,+("\'- a=', 'a/', 'a, ', '/a=', '""', '1+', '/HEADER'])('a full
     () => read(`SET QUEUE X /DEFAULT=${text}`),
     () => read(['print', '--after', text, 'a.lis']),
     () => procedureLines(text).map((line) => readStatement(line.text)),
-    () => evaluate(substitute(text, () => 1), () => 1),
+    () =>
+      evaluate(
+        substitute(text, () => 1),
+        () => 1,
+      ),
   ]) {
     expect(refusedOrRead(action)).toMatch(/^re/);
   }

@@ -1,0 +1,65 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { freshHome, ROOT, runProgram, scratchFolder } from '../support/home.js';
+
+const INSTALL_TIME = 300_000;
+
+async function succeed(program, args, options) {
+  const result = await runProgram(program, args, options);
+  expect(result.status, `${program} ${args.join(' ')}\n${result.stderr}`).toBe(0);
+  return result.stdout;
+}
+
+/** A clone of what is committed, so that packing it cannot rebuild the dist/ that other tests are running. */
+async function clone() {
+  const folder = join(scratchFolder(), 'print-symbiont');
+  await succeed('git', ['clone', '--quiet', ROOT, folder]);
+  return folder;
+}
+
+async function checkPrinting(bin) {
+  const home = freshHome();
+  home.write('a.lis', 'café\n');
+  const run = (name, ...args) => succeed(join(bin, name), args, { cwd: home.folder, env: home.env });
+  expect(home.read(/output is in (.*)/.exec(await run('print', '--wait', 'a.lis'))[1])).toBe('café\r\f');
+  await run('initialize-queue', 'ARCHIVE', '--on', 'pdf:archive');
+  await run('start-queue', 'ARCHIVE');
+  expect(home.read(JSON.parse(await run('symbiont', 'PRINT/WAIT/JSON/QUEUE=ARCHIVE a')).output)).toMatch(/^%PDF/);
+  expect(await run('stop-queue', '--help')).toContain('--requeue');
+  await run('symbiont', 'stop-manager');
+}
+
+test(
+  'installed globally from npm pack, it prints and has its man pages',
+  async () => {
+    const [source, prefix] = [await clone(), scratchFolder()];
+    await succeed('npm', ['ci', '--prefer-offline', '--no-audit'], { cwd: source });
+    await succeed('npm', ['pack', '--pack-destination', prefix], { cwd: source });
+    const [tarball] = readdirSync(prefix);
+    await succeed('npm', ['install', '--global', '--prefer-offline', '--prefix', prefix, `./${tarball}`], {
+      cwd: prefix,
+    });
+    await checkPrinting(join(prefix, 'bin'));
+    expect(readdirSync(join(prefix, 'share/man/man1'))).toEqual(readdirSync(join(source, 'man')));
+  },
+  INSTALL_TIME,
+);
+
+test(
+  'installed from a git URL, it prints',
+  async () => {
+    const [source, prefix] = [await clone(), scratchFolder()];
+    await succeed('npm', ['install', '--prefer-offline', '--no-audit', '--prefix', prefix, `git+file://${source}`], {
+      cwd: prefix,
+    });
+    await checkPrinting(join(prefix, 'node_modules/.bin'));
+  },
+  INSTALL_TIME,
+);
+
+test('mandoc finds no fault in the man pages', async () => {
+  const pages = readdirSync(join(ROOT, 'man'));
+  expect(pages).toContain('print.1');
+  expect(await succeed('mandoc', ['-Tlint', ...pages], { cwd: join(ROOT, 'man') })).toBe('');
+});
