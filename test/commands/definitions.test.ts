@@ -120,7 +120,7 @@ describe('library', () => {
 
   test('keeps bytes exactly, unless --text drops line ends or --escapes reads escapes', async () => {
     const home = freshHome();
-    const escapes = String.raw`\eE\x9B\\` + '\r\n' + String.raw`a\r\n\f` + '\r\n';
+    const escapes = [String.raw`\eE\x9B\\`, String.raw`a\r\n\f`, ''].join('\r\n');
     home.write('raw.txt', '\x1bE\n');
     home.write('plain.txt', escapes);
     home.write('wide.txt', Buffer.from(`\ufeff${escapes}`, 'utf16le'));
