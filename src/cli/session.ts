@@ -5,7 +5,7 @@ import { connect } from '../control/client.js';
 import type { Client, ConnectOptions } from '../control/verbs.js';
 import { type Condition, ConditionError } from '../model/condition.js';
 import { printable } from '../model/text.js';
-import { isTerminal, report, startProgress, textOfLines, writeLines, writeRaw } from './terminal.js';
+import { isTerminal, report, startProgress, textOfLines, writeLines, writeRaw, writingTo } from './terminal.js';
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
 
@@ -58,6 +58,10 @@ export class ProcessSession implements Session {
       'stdout',
       lines.length > room + 1 ? [...lines.slice(0, room), `(${lines.length - room} more lines)`] : lines,
     );
+  }
+
+  streaming<Result>(write: () => Promise<Result>): Promise<Result | undefined> {
+    return writingTo('stdout', write);
   }
 
   notify(notice: Condition): void {

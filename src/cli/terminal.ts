@@ -1,5 +1,5 @@
 import type { Line, Progress, Tone } from '../commands/command.js';
-import { type Condition, ConditionError, codeOf, formatCondition } from '../model/condition.js';
+import { type Condition, ConditionError, codeOf, formatCondition, messageOf } from '../model/condition.js';
 import { printable } from '../model/text.js';
 
 export type StreamName = 'stdout' | 'stderr';
@@ -37,14 +37,23 @@ async function painted(name: StreamName, lines: readonly Line[]): Promise<string
   return textOfLines(lines, (text, tone) => styles[tone](text));
 }
 
-function send(name: StreamName, data: string | Uint8Array): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    open(name).write(data, (error) => {
-      const code = codeOf(error) ?? '';
-      if (!error || name === 'stderr' || /^(?:EPIPE|ECONNRESET|ERR_STREAM_DESTROYED)$/.test(code)) resolve(!error);
-      else reject(new ConditionError('DCL', 'WRITEERR', `error writing standard output: ${error.message}`));
-    });
-  });
+/** Runs something that writes to a stream, and resolves to undefined if its reader goes away. */
+export async function writingTo<Result>(name: StreamName, write: () => Promise<Result>): Promise<Result | undefined> {
+  open(name);
+  try {
+    return await write();
+  } catch (error) {
+    const code = codeOf(error);
+    if (code === undefined) throw error;
+    if (name === 'stderr' || /^(?:EPIPE|ECONNRESET|ERR_STREAM_DESTROYED)$/.test(code)) return undefined;
+    throw new ConditionError('DCL', 'WRITEERR', `error writing standard output: ${messageOf(error)}`);
+  }
+}
+
+async function send(name: StreamName, data: string | Uint8Array): Promise<boolean> {
+  const write = (): Promise<true> =>
+    new Promise((resolve, reject) => process[name].write(data, (error) => (error ? reject(error) : resolve(true))));
+  return (await writingTo(name, write)) ?? false;
 }
 
 function inTurn(write: () => Promise<boolean>): Promise<boolean> {

@@ -37,6 +37,8 @@ export interface Session {
   show(lines: Line[]): Promise<void>;
   /** Shows lines in place of those before. Resolves to false once nobody reads them. */
   redraw(lines: Line[]): Promise<boolean>;
+  /** Runs something that writes to standard output itself. Resolves to undefined if the reader goes away. */
+  streaming<Result>(write: () => Promise<Result>): Promise<Result | undefined>;
   notify(notice: Condition): void;
   /** There is none without a terminal. */
   progress(): Promise<Progress | undefined>;

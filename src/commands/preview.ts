@@ -49,8 +49,8 @@ export default command({
       modules: stored.modules,
     };
     const { preview } = await import('../preview/preview.js');
-    const { notices } = await preview(request, setup, output);
-    for (const notice of notices) session.notify(notice);
+    const result = await session.streaming(() => preview(request, setup, output));
+    for (const notice of result?.notices ?? []) session.notify(notice);
     return {};
   },
 });

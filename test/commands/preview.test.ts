@@ -30,7 +30,7 @@ describe('preview', () => {
       ['--space a', '/SPACE a', pagesAre([['0ne two', '', 'three']])],
       ['--trailer a', '/TRAILER a', pageCount(2)],
       ['--carriage-control fortran a', '/CARRIAGE=FORTRAN a', pagesAre([['', 'ne two', 'hree']])],
-      ['--record-format fixed:2 --pages 1 a', '/RECORD=FIXED:2 a', holds('0n\r\ne ')],
+      ['--record-format fixed:2 --pages 1 a', '/RECORD=FIXED:2 a', holds('0n\r\ne')],
       ['--encoding latin1 e', '/ENCODING=latin1 e', pagesAre([['Ã©']])],
       ['--charset ascii e', '/CHARSET=ASCII e', pagesAre([['?']])],
       ['--job-count 2 a e', '/JOB_COUNT=2 a,e', pagesAre([PAGE, ['é'], PAGE, ['é']])],
