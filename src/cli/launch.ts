@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { Script } from 'node:vm';
 
 /** The build puts in a digest of the bundle, so that no other bundle's compiled code is ever used. */
@@ -19,8 +19,8 @@ function readIfThere(path: string): Buffer | undefined {
 /** Where the package is read-only, commands just start a little more slowly. */
 function keep(script: Script, path: string): void {
   try {
+    accessSync(__dirname, constants.W_OK);
     const draft = `${path}.${process.pid}`;
-    writeFileSync(draft, '');
     writeFileSync(draft, script.createCachedData(), { flush: true });
     renameSync(draft, path);
   } catch {}

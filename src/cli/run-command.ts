@@ -77,7 +77,9 @@ export async function fail(
 /** For a command that fails before its qualifiers have been read. */
 export function asksForJson(words: readonly string[]): boolean {
   const end = words.includes('--') ? words.indexOf('--') : words.length;
-  return words.slice(0, end).some((word, index) => word === '--json' || (index === 0 ? /\/JSON\b/i : /\/JSON\b|^\/json$/).test(word));
+  return words
+    .slice(0, end)
+    .some((word, index) => word === '--json' || (index === 0 ? /\/JSON\b/i : /\/JSON\b|^\/json$/).test(word));
 }
 
 export async function runCommand(

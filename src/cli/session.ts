@@ -21,10 +21,9 @@ export class ProcessSession implements Session {
   private drawn?: string;
 
   async client({ autostart }: Pick<ConnectOptions, 'autostart'> = {}): Promise<Client> {
-    // One that was made only to look must not keep later commands from starting a manager.
-    if (this.connection && autostart !== false && this.connection.autostart !== autostart) {
-      if (autostart || this.connection.autostart === false) this.disconnect();
-    }
+    // A connection that was made only to look cannot start a manager in place of one that has gone.
+    const needsMore = autostart !== false && (autostart || this.connection?.autostart === false);
+    if (needsMore && !(await this.connection?.client.showManager())?.running) this.disconnect();
     this.connection ??= { client: await connect({ autostart, onNotice: (notice) => this.notify(notice) }), autostart };
     return this.connection.client;
   }
