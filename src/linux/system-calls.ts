@@ -9,6 +9,7 @@ type Call = (...parameters: unknown[]) => number;
 const SOL_SOCKET = 1;
 const SO_ERROR = 4;
 const SO_PEERCRED = 17;
+const SO_PEERGROUPS = 59;
 const SO_LINGER = 13;
 const IPPROTO_TCP = 6;
 const TCP_KEEPINTVL = 5;
@@ -62,6 +63,20 @@ export function peerCredentials(socket: Socket): { pid: number; uid: number; gid
   call(GETSOCKOPT, descriptorOf(socket), SOL_SOCKET, SO_PEERCRED, credentials, size);
   const [pid = 0, uid = 0, gid = 0] = credentials;
   return { pid, uid, gid };
+}
+
+/** The supplementary groups of a Unix socket's peer. The kernel first says how much room they need. */
+export function peerGroups(socket: Socket): number[] {
+  const size = Uint32Array.of(0);
+  try {
+    call(GETSOCKOPT, descriptorOf(socket), SOL_SOCKET, SO_PEERGROUPS, null, size);
+    return [];
+  } catch (error) {
+    if (codeOf(error) !== 'ERANGE') return [];
+  }
+  const groups = new Uint32Array((size[0] ?? 0) / Uint32Array.BYTES_PER_ELEMENT);
+  call(GETSOCKOPT, descriptorOf(socket), SOL_SOCKET, SO_PEERGROUPS, groups, size);
+  return [...groups];
 }
 
 /** A second descriptor, which stays open when Node.js closes the first after an error. */

@@ -1,0 +1,47 @@
+import { once } from 'node:events';
+import { chmodSync, lstatSync, unlinkSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import { ConditionError, messageOf } from '../model/condition.js';
+import { dial } from './dial.js';
+import { socketAddress } from './home.js';
+
+export interface Listener {
+  path: string;
+  /** Whether other users may connect. */
+  share(shared: boolean): void;
+  /** Takes no more connections and removes the socket. Open connections go on. */
+  close(): void;
+  /** Lets the process end without touching the socket's name. */
+  abandon(): void;
+}
+
+/** Listens on a control socket, in place of a stale one. */
+export async function listen(path: string, onConnection: (socket: Socket) => void): Promise<Listener> {
+  const server = createServer({ allowHalfOpen: true }, (socket) => onConnection(socket.on('error', () => {})));
+  try {
+    await removeStale(path);
+    const { address, release } = socketAddress(path);
+    await once(server.listen({ path: address, backlog: 4096 }), 'listening');
+    // Failing to accept one client, as when descriptors run out, leaves the listener sound.
+    server.on('error', () => {});
+    const share = (shared: boolean): void => chmodSync(path, shared ? 0o666 : 0o600);
+    share(false);
+    const close = (): void => {
+      server.close();
+      release();
+    };
+    return { path, share, close, abandon: () => void server.unref() };
+  } catch (error) {
+    throw new ConditionError('JBC', 'NOLISTEN', `cannot listen on ${path}: ${messageOf(error)}`);
+  }
+}
+
+async function removeStale(path: string): Promise<void> {
+  const stats = lstatSync(path, { throwIfNoEntry: false });
+  if (!stats) return;
+  if (!stats.isSocket() && stats.size > 0) throw new Error('something that is not a socket has that name');
+  const rival = await dial(path);
+  rival?.destroy();
+  if (rival) throw new Error('another program is listening there');
+  unlinkSync(path);
+}

@@ -1,0 +1,45 @@
+import { readFileSync, readlinkSync } from 'node:fs';
+
+const TERMINAL = /^\/dev\/(pts\/\d+|tty[A-Z]*\d+)$/;
+const FIRST_PTS_MAJOR = 136;
+const CONSOLE_MAJOR = 4;
+const STAT_FIELDS = { terminal: 7, startTime: 22 };
+
+function orNothing(read: () => string): string | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+function statField(pid: number, field: keyof typeof STAT_FIELDS): string | undefined {
+  const stat = orNothing(() => readFileSync(`/proc/${pid}/stat`, 'latin1'));
+  // The second field is the program's name, which may hold anything.
+  return stat?.slice(stat.lastIndexOf(')') + 2).split(' ')[STAT_FIELDS[field] - 3];
+}
+
+/** The terminal that controls a process, or else one that its standard streams are on. */
+export function terminalOf(pid: number): string | undefined {
+  const device = Number(statField(pid, 'terminal') ?? 0);
+  const [major, minor] = [(device >> 8) & 0xfff, (device & 0xff) | ((device >> 12) & 0xfff00)];
+  if (major === FIRST_PTS_MAJOR) return `/dev/pts/${minor}`;
+  if (major === CONSOLE_MAJOR) return minor < 64 ? `/dev/tty${minor}` : `/dev/ttyS${minor - 64}`;
+  const streams = [2, 1, 0].map((stream) => orNothing(() => readlinkSync(`/proc/${pid}/fd/${stream}`)));
+  return streams.find((path) => path && TERMINAL.test(path));
+}
+
+/** Tells a process from any other that had or will have its id. Nothing if it has gone. */
+export function processIdentity(pid: number): string | undefined {
+  const started = statField(pid, 'startTime');
+  const boot = orNothing(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim());
+  return started && `${pid} ${started} ${boot}`;
+}
+
+export function killGroup(leader: number): void {
+  try {
+    process.kill(-leader, 'SIGKILL');
+  } catch {
+    // The group is empty already.
+  }
+}

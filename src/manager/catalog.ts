@@ -1,0 +1,134 @@
+import type { Characteristic, LogicalName, ManagerSettings } from '../control/verbs.js';
+import type { Form } from '../model/form.js';
+import { LIMITS } from '../model/limits.js';
+import { nameKey } from '../model/names.js';
+import type { Queue } from '../model/queue.js';
+import type { Definitions, ManagerRecord, QueueRecord, Stored } from '../store/store.js';
+import type { Journal } from './journal.js';
+import { refuse } from './refusals.js';
+
+export const DEFAULT_MANAGER_SETTINGS: ManagerSettings = {
+  shared: false,
+  lpdAllow: [],
+  maxJobBytes: LIMITS.defaultJobBytes,
+  history: 10_000,
+};
+
+type Named = Exclude<keyof Definitions, 'manager'>;
+
+/** The stored things of one kind, by name. */
+export class Table<Item extends Definitions[Named]> {
+  private readonly items: Map<string, Item>;
+
+  constructor(
+    private readonly kind: Named,
+    items: Item[],
+    private readonly journal: Journal,
+  ) {
+    this.items = new Map(items.map((item) => [item.name, item]));
+  }
+
+  get(name: string): Item | undefined {
+    return this.items.get(nameKey(name));
+  }
+
+  /** In order of name. */
+  all(): Item[] {
+    return [...this.items.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  save(item: Item): void {
+    this.items.set(item.name, item);
+    this.journal.note({ table: 'definitions', kind: this.kind, name: item.name, record: item });
+  }
+
+  delete({ name }: Item): void {
+    this.items.delete(name);
+    this.journal.note({ table: 'definitions', kind: this.kind, name });
+  }
+}
+
+export function kindOf({ assignedTo, settings }: QueueRecord): Queue['kind'] {
+  return assignedTo ? 'logical' : settings.generic ? 'generic' : 'execution';
+}
+
+/** Queues, forms, characteristics, names and settings. */
+export class Catalog {
+  readonly queues: Table<QueueRecord>;
+  readonly forms: Table<Form>;
+  readonly characteristics: Table<Characteristic>;
+  readonly names: Table<LogicalName>;
+  private stored: ManagerRecord;
+
+  constructor(
+    definitions: Stored['definitions'],
+    private readonly journal: Journal,
+  ) {
+    this.queues = new Table('queue', definitions.queue, journal);
+    this.forms = new Table('form', definitions.form, journal);
+    this.characteristics = new Table('characteristic', definitions.characteristic, journal);
+    this.names = new Table('logical', definitions.logical, journal);
+    this.stored = definitions.manager[0] ?? { settings: DEFAULT_MANAGER_SETTINGS };
+  }
+
+  get manager(): ManagerRecord {
+    return this.stored;
+  }
+
+  saveManager(record: ManagerRecord): void {
+    this.stored = record;
+    this.journal.note({ table: 'definitions', kind: 'manager', name: '', record });
+  }
+
+  /** The name, then what each `DEFINE` turns it into. `DEFINE` refuses loops. */
+  translations(name: string): string[] {
+    const chain = [name];
+    for (let found = this.names.get(name); found; found = this.names.get(found.value)) chain.push(found.value);
+    return chain;
+  }
+
+  translate(name: string): string {
+    return this.translations(name).at(-1) ?? name;
+  }
+
+  /** Where jobs sent to this name go. A name that leads to a device does not hide a queue of the same name. */
+  destination(name: string): QueueRecord {
+    const reached = this.translations(name).map((step) => this.queues.get(step));
+    return reached.findLast((queue) => queue) ?? this.noSuchQueue(name);
+  }
+
+  /** The queue that an operator means: one of that very name comes before a translation. */
+  queue(name: string): QueueRecord {
+    return this.queues.get(name) ?? this.destination(name);
+  }
+
+  form(nameOrNumber: string): Form {
+    const cure = 'SHOW QUEUE/FORM lists the forms, and DEFINE/FORM makes one';
+    return numbered(this.forms, nameOrNumber) ?? refuse('NOSUCHFORM', `no such form ${nameOrNumber}; ${cure}`);
+  }
+
+  characteristic(nameOrNumber: string): Characteristic {
+    const found = numbered(this.characteristics, nameOrNumber);
+    return found ?? refuse('NOSUCHCHAR', `no such characteristic ${nameOrNumber}; DEFINE/CHARACTERISTIC makes one`);
+  }
+
+  /** Names, each once and in order, for any mix of names and numbers. */
+  characteristicNames(given: string[]): string[] {
+    return [...new Set(given.map((each) => this.characteristic(each).name))].sort();
+  }
+
+  private noSuchQueue(name: string): never {
+    const translated = this.translate(name);
+    const eaten = this.queues.all().find((queue) => queue.name.startsWith(`${nameKey(name)}$`));
+    const hint = eaten
+      ? `if you typed ${eaten.name}, the shell took its $ for a variable: put the name in single quotes`
+      : 'SHOW QUEUE lists the queues';
+    const shown = translated === name ? nameKey(name) : `${nameKey(translated)}, which ${nameKey(name)} is defined as`;
+    return refuse('NOSUCHQUE', `no such queue ${shown}; ${hint}`);
+  }
+}
+
+function numbered<Item extends Form | Characteristic>(table: Table<Item>, nameOrNumber: string): Item | undefined {
+  if (!/^\d+$/.test(nameOrNumber)) return table.get(nameOrNumber);
+  return table.all().find(({ number }) => number === Number(nameOrNumber));
+}

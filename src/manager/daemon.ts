@@ -1,0 +1,156 @@
+import { existsSync, type FSWatcher, watch } from 'node:fs';
+import type { Socket } from 'node:net';
+import { type Listener, listen } from '../control/server.js';
+import { type Service, Session } from '../control/session.js';
+import type { ManagerStatus } from '../control/verbs.js';
+import { peerCredentials, peerGroups } from '../linux/system-calls.js';
+import { messageOf } from '../model/condition.js';
+import { LIMITS } from '../model/limits.js';
+import { type Caller, requireOperator } from './access.js';
+import { Entrances } from './entrances.js';
+import type { Manager } from './manager.js';
+import { managerStopping, refuse } from './refusals.js';
+import { type ManagerVerbs, serviceFor } from './service.js';
+import { userName } from './users.js';
+
+/** First requests wait this long for the queues to come back, so that they see them as they were. */
+const COMING_BACK_MS = 3000;
+/** Lets whatever is removing the home finish, rather than race it. */
+const REMOVAL_MS = 300;
+const SOCKET_GONE = 'its socket was removed';
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'];
+
+/** A manager as a process: its sockets, its signals, and its orderly end. */
+export class Daemon {
+  private readonly entrances: Entrances;
+  readonly stopped: Promise<void>;
+  private readonly sessions = new Map<Session, { uid: number; served: Promise<void> }>();
+  /** Those who asked for the stop. Their connections last as long as the process, which tells them that it has gone. */
+  private readonly mourners = new Set<Session>();
+  private ready: Promise<unknown> = Promise.resolve();
+  private listener?: Listener;
+  private watcher?: FSWatcher;
+  private requestStop: (why: string) => void = () => {};
+  private readonly onSignal = (signal: string): void => this.requestStop(signal);
+
+  constructor(private readonly manager: Manager) {
+    this.entrances = new Entrances(manager, (socket) => this.accept(socket));
+    this.stopped = new Promise<string>((resolve) => {
+      this.requestStop = resolve;
+    }).then((why) => this.shutDown(why));
+  }
+
+  async start(): Promise<void> {
+    const { manager } = this;
+    manager.log(`queue manager started, pid ${process.pid}`);
+    for (const signal of STOP_SIGNALS) process.on(signal, this.onSignal);
+    manager.settingsChanged();
+    const queuesBack = manager.allExecutors().map((each) => {
+      return each.until(() => each.state !== 'starting' && each.state !== 'pausing', COMING_BACK_MS);
+    });
+    const opened = this.entrances.openStored();
+    this.ready = Promise.all([opened, ...queuesBack]);
+    this.listener = await listen(manager.paths.socket, (socket) => this.accept(socket));
+    this.watchSocket();
+    await opened;
+  }
+
+  /** Changes settings. Clients that connect meanwhile are served under the new ones. */
+  configure(...change: Parameters<Entrances['change']>): Promise<void> {
+    const changed = this.entrances.change(...change);
+    this.ready = Promise.allSettled([this.ready, changed]);
+    return changed;
+  }
+
+  stop(why: string): Promise<void> {
+    this.requestStop(why);
+    return this.stopped;
+  }
+
+  status(): ManagerStatus {
+    const { pool, paths, catalog } = this.manager;
+    const { home, log } = paths;
+    const { settings } = catalog.manager;
+    return { running: true, pid: process.pid, symbionts: pool.list(), home, log, settings, ...this.entrances.status };
+  }
+
+  /** Nobody can reach a manager whose socket is gone, as it is when its home is deleted. */
+  private watchSocket(): void {
+    const { paths, log } = this.manager;
+    const check = (): void => {
+      if (!existsSync(paths.socket)) setTimeout(() => this.requestStop(SOCKET_GONE), REMOVAL_MS);
+    };
+    try {
+      this.watcher = watch(paths.socket, check).on('error', check);
+    } catch (error) {
+      log(`cannot watch ${paths.socket}, so removing the home will not stop this manager: ${messageOf(error)}`);
+    }
+  }
+
+  private accept(socket: Socket): void {
+    const peer = peerCredentials(socket);
+    const session = new Session(socket);
+    const served = session.serve(this.admit(session, peer)).finally(() => this.sessions.delete(session));
+    this.sessions.set(session, { uid: peer.uid, served });
+  }
+
+  private async admit(session: Session, { pid, uid, gid }: ReturnType<typeof peerCredentials>): Promise<Service> {
+    const { manager } = this;
+    const privileged = uid === 0 || uid === process.geteuid?.();
+    const groups = privileged ? [gid] : [gid, ...peerGroups(session.socket)];
+    if (
+      !privileged &&
+      [...this.sessions.values()].filter((other) => other.uid === uid).length >= LIMITS.userConnections
+    ) {
+      refuse('TOOMANYCONN', `a user may have at most ${LIMITS.userConnections} connections to the queue manager`);
+    }
+    const [user] = await Promise.all([userName(uid), this.ready]);
+    const identify = (): Caller => {
+      if (!privileged && !manager.catalog.manager.settings.shared) {
+        refuse('NOPRIV', 'this manager serves only its own user; start-manager --shared opens it to others');
+      }
+      const operator = privileged || groups.includes(this.entrances.operatorGid ?? -1);
+      return { user, uid, gid, pid, groups, operator };
+    };
+    return serviceFor(manager, this.verbsFor(session), identify);
+  }
+
+  private verbsFor(session: Session): ManagerVerbs {
+    return {
+      showManager: () => this.status(),
+      setManager: async ({ caller, notice }, request) => {
+        requireOperator(caller, "change the manager's settings");
+        await this.configure(request, notice);
+        return this.status();
+      },
+      stopManager: async ({ caller }) => {
+        requireOperator(caller, 'stop the manager');
+        this.mourners.add(session);
+        await this.stop(`asked by ${caller.user}`);
+        return { running: false, symbionts: [] };
+      },
+    };
+  }
+
+  private async shutDown(why: string): Promise<void> {
+    const { manager, sessions } = this;
+    manager.log(`queue manager stopping: ${why}`);
+    this.watcher?.close();
+    // Closing removes the socket by name, and in a home made anew that name is another manager's.
+    if (why === SOCKET_GONE) this.listener?.abandon();
+    else this.listener?.close();
+    await this.entrances.close();
+    await manager.stop();
+    for (const session of sessions.keys()) session.cancelAll(managerStopping());
+    await new Promise((resolve) => setImmediate(resolve));
+    const others = [...sessions].filter(([session]) => !this.mourners.has(session));
+    for (const [session] of others) session.socket.destroy();
+    for (const session of this.mourners) session.socket.unref();
+    await Promise.race([
+      Promise.all(others.map(([, { served }]) => served)),
+      new Promise((resolve) => setTimeout(resolve, 1000).unref()),
+    ]);
+    for (const signal of STOP_SIGNALS) process.off(signal, this.onSignal);
+    manager.log('queue manager stopped');
+  }
+}

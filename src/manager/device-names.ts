@@ -1,0 +1,55 @@
+import { resolve } from 'node:path';
+import { checkDeviceName, hasDeviceScheme, resolveDeviceName } from '../devices/names.js';
+import { nameKey } from '../model/names.js';
+import type { QueueRecord } from '../store/store.js';
+import type { Catalog } from './catalog.js';
+import { refuse } from './refusals.js';
+
+/** VMS may write a node before a device's name, and an underscore. */
+function definedName(device: string, catalog: Catalog): string | undefined {
+  return [device, device.replace(/^([\w$]+::)?_?/, '')].find(
+    (name) => !hasDeviceScheme(name) && catalog.names.get(name),
+  );
+}
+
+/** What is stored for `/ON`. A name made with `DEFINE` stays a name, and is translated at each start. */
+export function deviceToStore(given: string, userProcessor: boolean, cwd: string, catalog: Catalog): string {
+  if (definedName(given, catalog)) {
+    if (!userProcessor) checkDeviceName(translated(given, catalog));
+    return given.toUpperCase();
+  }
+  if (userProcessor) return hasDeviceScheme(given) ? resolveDeviceName(given, cwd) : given;
+  const device = resolveDeviceName(given, cwd);
+  checkDeviceName(device);
+  return device;
+}
+
+/** What is stored for `DEFINE`: another name, or a device. */
+export function valueToDefine(given: string, cwd: string): string {
+  if (!hasDeviceScheme(given) && /^[\w$]+:?$/.test(given)) return nameKey(given);
+  const device = resolveDeviceName(given, cwd);
+  if (hasDeviceScheme(device)) checkDeviceName(device);
+  return device;
+}
+
+/** A bare name stays one, and is looked for in the home at each start. */
+export function processorToStore(given: string, cwd: string): string | undefined {
+  if (nameKey(given) === 'PRTSMB') return undefined;
+  return given.includes('/') ? resolve(cwd, given) : given;
+}
+
+function translated(device: string, catalog: Catalog): string {
+  const name = definedName(device, catalog);
+  return name ? catalog.translate(name) : device;
+}
+
+/** As on VMS, a queue without `/ON` is on the device of its own name. */
+export function deviceToOpen({ name, settings }: QueueRecord, catalog: Catalog): string {
+  const device = translated(settings.device || name, catalog);
+  if (settings.processor) return device;
+  if (!settings.device && device === name) {
+    refuse('NODEVICE', `queue ${name} has no device: give it one with /ON, such as /ON="tcp://printer:9100"`);
+  }
+  checkDeviceName(device);
+  return device;
+}

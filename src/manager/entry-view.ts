@@ -1,0 +1,46 @@
+import { formatCondition } from '../model/condition.js';
+import type { Entry, JobStatus } from '../model/job.js';
+import { formatTime } from '../model/time.js';
+import { taskPlace } from '../smb/tasks.js';
+import type { JobRecord } from '../store/store.js';
+import { isTimed } from './jobs.js';
+
+export function statusOf(job: JobRecord): JobStatus {
+  if (job.state === 'gone') return job.errors ? 'failed' : 'completed';
+  if (job.state !== 'waiting') return job.state;
+  return job.hold || isTimed(job) ? 'holding' : 'pending';
+}
+
+export function jobTitle({ name, queue, entry }: JobRecord): string {
+  return `job ${name} (queue ${queue}, entry ${entry})`;
+}
+
+/** The reasons that do not depend on the state of a queue. */
+function ownReason(job: JobRecord): string | undefined {
+  const release = `SET ENTRY/RELEASE ${job.entry}`;
+  const failure = job.errors?.map(formatCondition).join('; ');
+  if (job.state === 'gone') return failure;
+  if (job.state === 'retained') {
+    const until = job.retainedUntil ? ` until ${formatTime(new Date(job.retainedUntil))}` : '';
+    const cure = `${release} prints it again, and DELETE/ENTRY=${job.entry} removes it`;
+    return (
+      job.reason ?? `${failure ?? 'retained on completion'}${failure && until ? '; retained' : ''}${until}; ${cure}`
+    );
+  }
+  if (job.state !== 'waiting') return undefined;
+  if (job.hold) return `held; ${release} frees it`;
+  return isTimed(job) ? `held until ${formatTime(new Date(job.after ?? 0))}; ${release} frees it now` : undefined;
+}
+
+/** A job as commands see it. `queueReason` is what its queue adds: why it is pending, or not moving. */
+export function entryView(job: JobRecord, queueReason?: string): Entry {
+  const { entry, name, queue, user, priority, blocks, submitted, completed, executor, files, errors, notices } = job;
+  const { form, jobCount, hold, after, characteristics, lowercase, note, notify, operator, parameters } = job;
+  const { restart, retain, output, task } = job;
+  return {
+    ...{ entry, name, queue, user, status: statusOf(job), reason: ownReason(job) ?? queueReason },
+    ...{ page: job.page, pages: job.accounting?.pages, output, priority, blocks, submitted, completed, executor },
+    ...{ form, jobCount, hold, after, characteristics, lowercase, note, notify, operator, parameters, restart, retain },
+    ...{ files, currentFile: task === undefined ? undefined : taskPlace(job, task).file, errors, notices },
+  };
+}

@@ -1,0 +1,59 @@
+import type { LpdQueues } from '../lpd/queues.js';
+import { DEFAULT_PRIORITY, defaultJobName, JOB_NAME_LENGTH } from '../model/job.js';
+import { jobBlocks } from '../model/scheduling.js';
+import { SpoolWriter } from '../store/spool.js';
+import { type Caller, holds } from './access.js';
+import type { Manager } from './manager.js';
+import { jobsToChange } from './verbs/call.js';
+import { deleteJobs } from './verbs/change-jobs.js';
+import { checkPrintable, openQueue } from './verbs/job-options.js';
+import { jobsInOrder } from './verbs/show-jobs.js';
+
+const NOBODY = 65534;
+
+function remote(user: string): Caller {
+  return { user, groups: [], operator: false };
+}
+
+/** The queues as LPD clients have them: with the rights of the world class. */
+export function lpdQueues(manager: Manager): LpdQueues {
+  const anyone = remote('an LPD client');
+  return {
+    async check(name) {
+      openQueue(manager, anyone, name);
+      await manager.store.checkRoom();
+    },
+    async submit({ queue: queueName, user, address, name, files: arrived }) {
+      const queue = openQueue(manager, remote(user), queueName);
+      const files = arrived.map(({ path, ...file }) => file);
+      checkPrintable(manager, { files }, queue);
+      const writer = new SpoolWriter(manager.spool);
+      try {
+        for (const { path } of arrived) await writer.adopt(path);
+        await writer.finish();
+      } catch (error) {
+        await writer.discard();
+        throw error;
+      }
+      return manager.submit(writer, {
+        ...{ queue: queue.name, user, address, account: 'LPD', uic: { group: NOBODY, member: NOBODY } },
+        ...{ files, blocks: jobBlocks(files), priority: DEFAULT_PRIORITY },
+        name: name ? [...name].slice(0, JOB_NAME_LENGTH).join('') : defaultJobName(files[0]?.specification ?? ''),
+      });
+    },
+    async list(name, address) {
+      const queue = manager.catalog.destination(name);
+      const { state, reason } = manager.executor(queue);
+      const jobs = jobsInOrder(manager, queue).filter((job) => job.address === address || holds(anyone, 'R', queue));
+      return {
+        name: queue.name,
+        state,
+        reason,
+        entries: jobs.map((job) => ({ ...manager.view(job), address: job.address })),
+      };
+    },
+    async remove(entry, user) {
+      await deleteJobs(manager, jobsToChange({ manager, caller: remote(user) }, [entry]));
+    },
+  };
+}

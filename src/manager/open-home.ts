@@ -1,0 +1,81 @@
+import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { dial } from '../control/dial.js';
+import type { HomePaths } from '../control/home.js';
+import { resolveDeviceName } from '../devices/names.js';
+import { DEFAULT_SETTINGS } from '../model/changes.js';
+import { messageOf } from '../model/condition.js';
+import { DEFAULT_FORM } from '../model/form.js';
+import { DEFAULT_LIBRARY, DEFAULT_QUEUE } from '../model/queue.js';
+import { syncPath } from '../store/disk.js';
+import { Spool } from '../store/spool.js';
+import { openStore } from '../store/sqlite-store.js';
+import type { Store } from '../store/store.js';
+import { openLog } from './log.js';
+import { Manager } from './manager.js';
+import { refuse } from './refusals.js';
+
+const LOCK_PATIENCE_MS = 60_000;
+
+function makeFolders({ home, database, spool, libraries, symbionts, devices }: HomePaths): void {
+  try {
+    mkdirSync(home, { recursive: true, mode: 0o700 });
+    const owner = statSync(database, { throwIfNoEntry: false })?.uid;
+    if (owner !== undefined && owner !== process.geteuid?.()) throw new Error(`it belongs to user ${owner}`);
+    // A folder that holds other things is not ours to close, and all that we put in it is private.
+    if (readdirSync(home).every((name) => name === 'symbionts') && statSync(home).uid === process.geteuid?.()) {
+      chmodSync(home, 0o700);
+    }
+    for (const folder of [spool, join(libraries, DEFAULT_LIBRARY), symbionts, devices]) {
+      mkdirSync(folder, { recursive: true, mode: 0o700 });
+    }
+  } catch (error) {
+    refuse(
+      'BADHOME',
+      `cannot use ${home} as the manager's home: ${messageOf(error)}; set SYMBIONT_HOME to a folder of your own`,
+    );
+  }
+}
+
+/** The lock's holder may be starting, stopping, or losing the same race: so wait until it listens or lets go. */
+async function lockStore({ database, socket }: HomePaths): Promise<Store | undefined> {
+  for (const deadline = Date.now() + LOCK_PATIENCE_MS; Date.now() < deadline; await sleep(10 + Math.random() * 60)) {
+    const rival = await dial(socket);
+    rival?.destroy();
+    if (rival) return undefined;
+    const store = await openStore(database);
+    if (store) return store;
+  }
+  return refuse(
+    'DBLOCKED',
+    `another process has ${database} open, but no manager answers on ${socket}; end that process`,
+  );
+}
+
+/** Recovers the manager of a home, or makes a new one. Gives nothing if one is running. */
+export async function openHome(paths: HomePaths): Promise<Manager | undefined> {
+  makeFolders(paths);
+  const store = await lockStore(paths);
+  if (!store) return undefined;
+  const stored = await store.load();
+  rmSync(paths.incoming, { recursive: true, force: true });
+  const spool = await Spool.open(paths.spool, new Set(stored.jobs.map((job) => job.spool)));
+  const manager = new Manager(paths, store, spool, openLog(paths.log), stored);
+  if (stored.definitions.form.length === 0) {
+    if (!existsSync(paths.output)) mkdirSync(paths.output, { mode: 0o700 });
+    for (const folder of [paths.home, dirname(paths.home)]) syncIfReadable(folder);
+    const device = resolveDeviceName('dir:.', paths.output);
+    manager.catalog.forms.save(DEFAULT_FORM);
+    manager.catalog.queues.save({ name: DEFAULT_QUEUE, settings: { ...DEFAULT_SETTINGS, device }, wanted: 'started' });
+  }
+  return manager;
+}
+
+function syncIfReadable(folder: string): void {
+  try {
+    syncPath(folder);
+  } catch {
+    // The folder above a home may allow passage only.
+  }
+}

@@ -1,0 +1,77 @@
+import * as v from 'valibot';
+import { LIMITS } from '../model/limits.js';
+import { printable } from '../model/text.js';
+import {
+  type Accounting,
+  DEVICE_STATUS_BITS,
+  type Greeting,
+  REPLIES,
+  type Reply,
+  STRUCTURE_LEVEL,
+} from '../smb/messages.js';
+
+/** A reply as the manager passes it on: its text is printable, and `errors` is present only for a failure. */
+export type CheckedReply = Omit<Reply, 'accounting'> & { accounting?: Partial<Accounting> };
+
+const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const text = (length: number) =>
+  v.pipe(
+    v.string(),
+    v.transform((value) => printable(value.slice(0, length))),
+  );
+
+const conditions = v.array(
+  v.object({
+    ident: v.optional(text(39), 'SYMERR'),
+    message: v.optional(text(1000), 'the symbiont gave no reason'),
+    facility: v.optional(text(39)),
+    severity: v.optional(v.picklist(['S', 'I', 'W', 'E', 'F'])),
+  }),
+);
+
+const reply = v.object({
+  stream: v.optional(count, 0),
+  request: v.picklist(REPLIES),
+  accounting: v.optional(v.partial(v.object({ pages: count, reads: count, writes: count }))),
+  checkpoint: v.optional(v.string()),
+  restartAt: v.optional(v.object({ task: v.pipe(count, v.minValue(1)), page: count })),
+  deviceStatus: v.optional(
+    v.pipe(
+      v.array(v.string()),
+      v.transform((names) => DEVICE_STATUS_BITS.filter((bit) => names.includes(bit))),
+    ),
+  ),
+  reason: v.optional(text(1000)),
+  errors: v.optional(conditions),
+  restart: v.optional(v.boolean()),
+  page: v.optional(count),
+  notices: v.optional(conditions),
+  output: v.optional(text(4096)),
+});
+
+function parse<Schema extends v.GenericSchema>(schema: Schema, line: string): v.InferOutput<Schema> {
+  let value: unknown;
+  try {
+    value = JSON.parse(line);
+    // Many languages write null for what they leave out.
+    if (line.includes('null')) value = JSON.parse(line, (_key, member) => member ?? undefined);
+  } catch {
+    throw new Error(`a line that is not JSON: ${line.slice(0, 60)}`);
+  }
+  const { success, output, issues } = v.safeParse(schema, value, { abortEarly: true });
+  if (success) return output;
+  throw new Error(`a message with a wrong ${v.getDotPath(issues[0]) ?? 'shape'}: ${line.slice(0, 100)}`);
+}
+
+export function parseGreeting(line: string, mostStreams: number = LIMITS.smbStreams): Greeting {
+  const streams = v.optional(v.pipe(count, v.minValue(1), v.maxValue(mostStreams)), 1);
+  const request = v.literal('START_SYMBIONT');
+  return parse(v.object({ request, structureLevel: v.literal(STRUCTURE_LEVEL), streams }), line);
+}
+
+export function parseReply(line: string): CheckedReply {
+  const { errors = [], notices = [], ...rest } = parse(reply, line);
+  // As on VMS, the first condition decides, and success or information is no failure.
+  const failed = errors[0] !== undefined && errors[0].severity !== 'S' && errors[0].severity !== 'I';
+  return failed ? { ...rest, notices, errors: errors.slice(0, 3) } : { ...rest, notices: [...notices, ...errors] };
+}

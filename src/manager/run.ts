@@ -1,0 +1,40 @@
+import { homePaths, namedSocket } from '../control/home.js';
+import { parseRequest } from '../control/requests.js';
+import type { ManagerSettings } from '../control/verbs.js';
+import { formatCondition, messageOf } from '../model/condition.js';
+import type { Changes } from '../model/queue.js';
+import { Daemon } from './daemon.js';
+import { openHome } from './open-home.js';
+import { refuse } from './refusals.js';
+
+/** Makes this process the home's manager. Gives nothing if another already is. */
+export async function startDaemon(home?: string): Promise<Daemon | undefined> {
+  const manager = await openHome(homePaths(home));
+  if (!manager) return undefined;
+  // Memory may no longer agree with the database, from which the next manager recovers.
+  process.on('uncaughtExceptionMonitor', (error) => manager.log(`queue manager failed: ${error.stack}`));
+  const daemon = new Daemon(manager);
+  try {
+    await daemon.start();
+  } catch (error) {
+    await daemon.stop(messageOf(error));
+    throw error;
+  }
+  return daemon;
+}
+
+/** Runs the manager in this process, until a signal or `stop-manager`. */
+export async function runManager(options: { home?: string; settings?: Changes<ManagerSettings> }): Promise<void> {
+  const request = parseRequest('setManager', { ...options.settings, socket: namedSocket() });
+  const { home } = homePaths(options.home);
+  const daemon =
+    (await startDaemon(home)) ??
+    refuse('RUNNING', `a queue manager is already running in ${home}; stop-manager ends it`);
+  try {
+    await daemon.configure(request, (notice) => process.stderr.write(`${formatCondition(notice)}\n`));
+  } catch (error) {
+    await daemon.stop(messageOf(error));
+    throw error;
+  }
+  await daemon.stopped;
+}

@@ -1,0 +1,80 @@
+import { parseRequest, type Requests } from '../control/requests.js';
+import type { Exchange, Service } from '../control/session.js';
+import type { Verbs } from '../control/verbs.js';
+import type { Verb } from '../control/wire.js';
+import { ConditionError, messageOf } from '../model/condition.js';
+import type { Caller } from './access.js';
+import type { Manager } from './manager.js';
+import { managerStopping, refusal } from './refusals.js';
+import type { Call } from './verbs/call.js';
+import { assignMerge, deleteEntry, setEntry } from './verbs/change-jobs.js';
+import { startQueue, stopQueue } from './verbs/control-queues.js';
+import { assignQueue, deassignQueue, deleteQueue, initializeQueue, setQueue } from './verbs/define-queues.js';
+import * as definitions from './verbs/definitions.js';
+import { library, printingSetup } from './verbs/library.js';
+import { beginPrint } from './verbs/print.js';
+import { accounting, showEntry, showQueue, synchronize } from './verbs/show-jobs.js';
+
+type Answered = Exclude<Verb, 'print'>;
+type Result<Name extends Verb> = Awaited<ReturnType<Verbs[Name]>>;
+type Handlers<Names extends Verb> = {
+  [Name in Names]: (call: Call, request: Requests[Name]) => Result<Name> | Promise<Result<Name>>;
+};
+
+/** The verbs about the manager's own process. */
+export type ManagerVerbs = Handlers<'setManager' | 'showManager' | 'stopManager'>;
+
+const HANDLERS: Handlers<Exclude<Answered, keyof ManagerVerbs>> = {
+  ...{ synchronize, showEntry, setEntry, deleteEntry, accounting, library, printingSetup, ...definitions },
+  ...{
+    initializeQueue,
+    startQueue,
+    stopQueue,
+    setQueue,
+    showQueue,
+    deleteQueue,
+    assignQueue,
+    deassignQueue,
+    assignMerge,
+  },
+};
+
+const CHANGES_NOTHING = /^(show|synchronize|accounting|printingSetup|stopManager)/;
+
+/** The verbs, for one connection. `identify` is asked each time, because who counts as an operator can change. */
+export function serviceFor(manager: Manager, own: ManagerVerbs, identify: () => Caller): Service {
+  const handlers: Handlers<Answered> = { ...HANDLERS, ...own };
+  const connection: Call['connection'] = {};
+  const callFor = (exchange: Exchange): Call => ({ ...exchange, manager, caller: identify(), connection });
+  const handle = <Name extends Answered>(verb: Name, call: Call, request: unknown): unknown =>
+    handlers[verb](call, parseRequest(verb, request));
+
+  return {
+    async beginUpload(request, exchange) {
+      if (manager.stopping) throw managerStopping();
+      return beginPrint(callFor(exchange), parseRequest('print', request));
+    },
+    async answer(verb, request, exchange) {
+      if (manager.stopping && verb !== 'stopManager') throw managerStopping();
+      const call = callFor(exchange);
+      let result: unknown;
+      try {
+        result = await handle(verb, call, request);
+      } catch (error) {
+        if (!(error instanceof ConditionError) && error instanceof Error) manager.log(`${verb} failed: ${error.stack}`);
+        throw error;
+      }
+      if (CHANGES_NOTHING.test(verb)) return result;
+      manager.log(
+        `${call.caller.user}: ${verb} ${JSON.stringify(request, (key, value) => (key === 'data' ? undefined : value))}`,
+      );
+      await manager.journal.flush().catch((error) => {
+        throw refusal(
+          'NOTSTORED',
+          `the change is in effect, but is lost if the manager stops now: ${messageOf(error)}`,
+        );
+      });
+      return result;
+    },
+  };
+}

@@ -1,0 +1,172 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { Duplex, Readable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import type { HomePaths } from '../control/home.js';
+import { LineBuffer } from '../control/wire.js';
+import { killGroup } from '../linux/processes.js';
+import { messageOf } from '../model/condition.js';
+import { LIMITS } from '../model/limits.js';
+import { type Message, WIRE_DESCRIPTOR } from '../smb/messages.js';
+import type { Log } from './log.js';
+import { type CheckedReply, parseGreeting, parseReply } from './replies.js';
+
+/** How long a process that is expected to end gets to do so by itself. */
+const PARTING_MS = 1000;
+const OUTPUT_LINE_BYTES = 4096;
+const OUTPUT_LINES_A_SECOND = 200;
+
+export interface SymbiontEvents {
+  onGreeting(): void;
+  onReply(reply: CheckedReply): void;
+  /** Called once, when the process has gone. */
+  onEnd(reason: string): void;
+}
+
+function commandFor(processor: string | undefined): [string, string[]] {
+  const sibling = (name: string): URL => new URL(name, import.meta.url);
+  if (!processor) return [process.execPath, [fileURLToPath(sibling('standard-symbiont.js'))]];
+  if (!/\.m?js$/i.test(processor)) return [processor, []];
+  return [process.execPath, ['--import', sibling('resolve-hook.js').href, processor]];
+}
+
+/** One symbiont and its wire. Whatever goes wrong with it ends in `onEnd`, with the reason. */
+export class SymbiontProcess {
+  /** How many streams it offers: none until it has greeted. */
+  capacity = 0;
+  /** It is on its way out, and takes no more streams. */
+  leaving = false;
+  /** How long it may stay silent while it owes an answer. */
+  readonly patienceMs: number;
+  readonly ended: Promise<void>;
+  private readonly child: ChildProcess;
+  private readonly wire?: Duplex;
+  private timer?: NodeJS.Timeout;
+  private fault?: string;
+  private lastComplaint?: string;
+
+  /** `processor` is the path of a user's symbiont, or nothing for the standard one. */
+  constructor(
+    readonly processor: string | undefined,
+    paths: HomePaths,
+    private readonly log: Log,
+    private readonly events: SymbiontEvents,
+  ) {
+    this.patienceMs = 1000 * (processor ? Number(process.env.SYMBIONT_ANSWER_SECONDS) || 10 : 60);
+    const { SYMBIONT_STREAM_LIMIT, SYMBIONT_SOCKET, ...inherited } = process.env;
+    const limit = processor ? {} : { SYMBIONT_STREAM_LIMIT: String(LIMITS.standardStreams) };
+    // Its own process group: a Ctrl-C is the manager's to handle, and killing it takes its children too.
+    this.child = spawn(...commandFor(processor), {
+      detached: true,
+      env: { ...inherited, ...limit, SYMBIONT_HOME: paths.home, SYMBIONT_DEVICE_STATE: paths.devices },
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    });
+    // A process that could not be made has no pipes.
+    this.wire = this.child.stdio?.[WIRE_DESCRIPTOR] as Duplex | undefined;
+    this.readWire();
+    for (const output of [this.child.stdout, this.child.stderr]) if (output) this.copyToLog(output);
+    this.killAfter(this.patienceMs, `did not send START_SYMBIONT within ${this.patienceMs / 1000} seconds`);
+    this.ended = this.awaitEnd();
+  }
+
+  get pid(): number | undefined {
+    return this.child.pid;
+  }
+
+  send(message: Message): void {
+    if (this.wire?.writable) this.wire.write(`${JSON.stringify(message)}\n`);
+  }
+
+  /** The end of the wire tells a symbiont to exit. */
+  retire(): void {
+    if (this.leaving) return;
+    this.leaving = true;
+    this.wire?.end();
+    this.killAfter(PARTING_MS, 'did not exit when its wire closed');
+  }
+
+  kill(fault: string): void {
+    this.leaving = true;
+    this.fault ??= fault;
+    if (this.pid && this.child.exitCode === null && this.child.signalCode === null) killGroup(this.pid);
+  }
+
+  private killAfter(delay: number, fault: string): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.kill(fault), delay).unref();
+  }
+
+  private async awaitEnd(): Promise<void> {
+    const closed = new Promise((resolve) => this.child.once('close', resolve));
+    const how = await new Promise<string>((resolve) => {
+      this.child.on('error', (error) => resolve(`could not be run (${error.message})`));
+      this.child.on('exit', (status, signal) => {
+        if (this.pid) killGroup(this.pid);
+        resolve(signal ? `was killed by ${signal}` : `exited with status ${status}`);
+      });
+    });
+    this.leaving = true;
+    clearTimeout(this.timer);
+    // Its last messages count, but a child that escaped its group may hold the pipes open for ever.
+    await Promise.race([closed, new Promise((resolve) => setTimeout(resolve, PARTING_MS).unref())]);
+    clearTimeout(this.timer);
+    for (const pipe of this.child.stdio ?? []) pipe?.destroy();
+    const name = this.processor ? `symbiont ${this.processor}` : 'the standard symbiont';
+    const complaint = !this.fault && this.child.exitCode && this.lastComplaint ? ` (${this.lastComplaint})` : '';
+    this.events.onEnd(`${name} ${this.fault ?? how}${complaint}`);
+  }
+
+  private readWire(): void {
+    const buffer = new LineBuffer();
+    this.wire?.on('error', () => {});
+    this.wire?.on('end', () => {
+      this.leaving = true;
+      this.killAfter(PARTING_MS, 'closed its wire');
+    });
+    this.wire?.on('data', (chunk: Buffer) => {
+      if (this.fault) return;
+      for (const line of buffer.lines(chunk)) if (!this.fault && line.trim()) this.receive(line);
+      if (buffer.size > LIMITS.wireLineBytes) this.kill(`wrote a line of more than ${LIMITS.wireLineBytes} bytes`);
+    });
+  }
+
+  private receive(line: string): void {
+    let reply: CheckedReply | undefined;
+    try {
+      if (this.capacity > 0) reply = parseReply(line);
+      else this.capacity = parseGreeting(line, this.processor ? undefined : LIMITS.standardStreams).streams;
+      if (reply && reply.stream >= this.capacity)
+        throw new Error(`a message for stream ${reply.stream}, which it lacks`);
+    } catch (error) {
+      this.kill(`wrote nonsense on its wire, ${messageOf(error)}`);
+      return;
+    }
+    if (reply) this.events.onReply(reply);
+    else if (!this.leaving) {
+      clearTimeout(this.timer);
+      this.events.onGreeting();
+    }
+  }
+
+  /** A flood is cut short, so that it neither wipes the log nor keeps the manager busy. */
+  private copyToLog(output: Readable): void {
+    const buffer = new LineBuffer();
+    let [second, lines] = [0, 0];
+    const copy = (line: string): void => {
+      if (/Error\b.*:|^%\w+-[EF]-/.test(line.slice(0, 200))) this.lastComplaint = line.trim().slice(0, 200);
+      if (!line.trim() || ++lines > OUTPUT_LINES_A_SECOND + 1) return;
+      this.log(`symbiont ${this.pid}: ${lines > OUTPUT_LINES_A_SECOND ? '(more output is left out)' : line}`);
+    };
+    const copyRest = (): void => {
+      for (const line of buffer.lines(Buffer.from('\n'))) copy(line);
+    };
+    output.on('error', () => {});
+    output.on('end', copyRest);
+    output.on('data', (chunk: Buffer) => {
+      const now = Math.floor(Date.now() / 1000);
+      if (now !== second) [second, lines] = [now, 0];
+      if (lines > OUTPUT_LINES_A_SECOND) return;
+      for (const line of buffer.lines(chunk)) copy(line);
+      if (buffer.size > OUTPUT_LINE_BYTES) copyRest();
+    });
+  }
+}

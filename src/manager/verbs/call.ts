@@ -1,0 +1,45 @@
+import type { Exchange } from '../../control/session.js';
+import { hasWildcard, matchesWildcard, nameKey } from '../../model/names.js';
+import type { JobRecord } from '../../store/store.js';
+import { type Caller, mayTouch } from '../access.js';
+import type { Manager } from '../manager.js';
+import { refuse } from '../refusals.js';
+
+/** What a verb has to work with. */
+export interface Call extends Exchange {
+  manager: Manager;
+  caller: Caller;
+  /** The job that this connection submitted last, which it can await even when no history is kept. */
+  connection: { lastJob?: JobRecord };
+}
+
+/** How long a command waits for a queue's new state, before it answers with the state as it is. */
+export const SETTLE_MS = 5000;
+
+export function mayRead({ manager, caller }: Call, job: JobRecord): boolean {
+  return caller.operator || mayTouch(caller, 'R', job, manager.catalog.queue(job.queue));
+}
+
+export function refuseOthersJob(entry: number): never {
+  return refuse('NOPRIV', `insufficient privilege or queue protection violation: entry ${entry} is another user's`);
+}
+
+/** All the jobs, each once, or a refusal before anything has changed. */
+export function jobsToChange({ manager, caller }: Pick<Call, 'manager' | 'caller'>, entries: number[]): JobRecord[] {
+  return [...new Set(entries)].map((entry) => {
+    const job = manager.jobs.get(entry) ?? refuse('NOSUCHJOB', `no such job: entry ${entry} is in no queue`);
+    return mayTouch(caller, 'D', job, manager.catalog.queue(job.queue)) ? job : refuseOthersJob(entry);
+  });
+}
+
+/** Those that match a pattern; for a plain name, the one that `exactly` finds or refuses. */
+export function select<Item extends { name: string }>(
+  items: Item[],
+  pattern: string | undefined,
+  exactly: (name: string) => Item,
+): Item[] {
+  if (pattern === undefined) return items;
+  return hasWildcard(pattern)
+    ? items.filter((item) => matchesWildcard(nameKey(pattern), item.name))
+    : [exactly(pattern)];
+}

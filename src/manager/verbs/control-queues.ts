@@ -1,0 +1,165 @@
+import type { Requests } from '../../control/requests.js';
+import type { Positioning, QueueOutcome } from '../../control/verbs.js';
+import { errorFrom } from '../../control/wire.js';
+import type { ResumeItems } from '../../smb/messages.js';
+import type { JobRecord, QueueRecord, StopOrder } from '../../store/store.js';
+import { requireRight } from '../access.js';
+import type { Attempt } from '../attempt.js';
+import type { Executor } from '../executor.js';
+import type { Manager } from '../manager.js';
+import { refuse } from '../refusals.js';
+import { type Call, jobsToChange, SETTLE_MS } from './call.js';
+import { stopJob } from './change-jobs.js';
+import { allowedPriority, openQueue } from './job-options.js';
+import { outcomeOf, ownerOf, planChanges } from './queue-settings.js';
+
+/** Longer than a symbiont is given to answer, so that its silence is reported by the command. */
+const START_MS = 25_000;
+/** A search of a huge file may take long, and a silent symbiont is ended sooner. */
+const REPOSITION_MS = 600_000;
+
+export async function startStopped(manager: Manager, queue: QueueRecord): Promise<QueueOutcome> {
+  const executor = manager.executor(queue);
+  executor.start();
+  manager.wake(queue.name);
+  await executor.until(() => executor.state !== 'starting', START_MS);
+  if (executor.failure && executor.state === 'stopped') {
+    await manager.journal.flush();
+    throw errorFrom({ ...executor.failure, message: `queue ${queue.name} did not start: ${executor.failure.message}` });
+  }
+  return outcomeOf(executor);
+}
+
+function resumeItems({ topOfFile, page, forward, backward, search, align }: Positioning): ResumeItems {
+  // /BACKWARD=1 is the current page, and so is -1 on the wire.
+  const pages = (forward ?? 0) - (backward ?? 1) + 1;
+  const items: ResumeItems = { REQUEST_CONTROL: [], ABSOLUTE_PAGE: page, SEARCH_STRING: search };
+  if (forward || backward) items.RELATIVE_PAGE = pages > 0 ? pages : pages - 1;
+  if (topOfFile) items.REQUEST_CONTROL.push('TOP_OF_FILE');
+  if (align?.mask) items.REQUEST_CONTROL.push('ALIGNMENT_MASK');
+  if (align) items.REQUEST_CONTROL.push('PAUSE_COMPLETE');
+  return { ...items, ALIGNMENT_PAGES: align && (align.pages ?? 1) };
+}
+
+/** Waits out a state that ends by itself. */
+async function settle(executor: Executor): Promise<void> {
+  const passing = (): boolean =>
+    executor.state === 'pausing' ||
+    (executor.state === 'stopping' && executor.phase !== 'open') ||
+    (executor.state === 'starting' && executor.queue.wanted === 'paused');
+  if (await executor.until(() => !passing(), SETTLE_MS)) return;
+  // A symbiont need not report the pause after its alignment pages, so ask for one.
+  if (executor.attempt?.phase === 'aligning') executor.pause();
+  await executor.until(() => !passing(), SETTLE_MS);
+}
+
+export async function startQueue(call: Call, request: Requests['startQueue']): Promise<QueueOutcome> {
+  const { manager, caller } = call;
+  const { name, next, topOfFile, page, forward, backward, search, align, ...changes } = request;
+  const positioning = { topOfFile, page, forward, backward, search, align };
+  const moves = Object.values(positioning).some(Boolean);
+  if (next && moves) refuse('CONFLICT', '/NEXT ends the paused job, so there is nothing to reposition');
+  const owner = await ownerOf(call, changes);
+  requireRight(caller, 'M', manager.catalog.queue(name));
+  await settle(manager.executor(manager.catalog.queue(name)));
+
+  const queue = manager.catalog.queue(name);
+  const executor = manager.executor(queue);
+  const { state, attempt } = executor;
+  if (state === 'pausing' || (state === 'stopping' && executor.phase !== 'open')) {
+    refuse('QUEBUSY', `queue ${queue.name} is still ${state}; try again, or STOP/QUEUE/RESET ${queue.name}`);
+  }
+  const paused = attempt?.phase === 'paused' ? attempt : undefined;
+  const running = state === 'idle' || state === 'busy' || state === 'stalled';
+  if (running && (!queue.assignedTo || moves)) {
+    const cure = moves || next ? `; pause it first with STOP/QUEUE ${queue.name}` : '';
+    refuse('STARTED', `queue already started: ${queue.name} is ${state}${cure}`);
+  }
+  if (moves && !paused) refuse('NOTPAUSED', `queue ${queue.name} is ${state} and has no paused job to reposition`);
+  const applyChanges = planChanges(call, queue, changes, owner);
+  if (paused && !next) return resume(executor, paused, positioning, applyChanges);
+
+  applyChanges();
+  const aborted = paused && stopJob(manager, paused.job, { kind: 'abort' });
+  const outcome = await startStopped(manager, queue);
+  if (!aborted) return outcome;
+  await aborted;
+  return outcomeOf(executor);
+}
+
+async function resume(
+  executor: Executor,
+  attempt: Attempt,
+  positioning: Positioning,
+  applyChanges: () => void,
+): Promise<QueueOutcome> {
+  let taken = false;
+  attempt.resume(resumeItems(positioning), () => {
+    taken = true;
+    applyChanges();
+    if (!positioning.align) executor.want(executor.queue.wanted === 'stopped' ? 'stopped' : 'started');
+  });
+  await executor.until(() => attempt.phase !== 'resuming', REPOSITION_MS);
+  const { resumed } = attempt;
+  if (resumed?.errors?.[0]) throw errorFrom(resumed.errors[0]);
+  if (!taken) refuse('NOTRESUMED', `entry ${attempt.job.entry} was stopped before it could resume; see SHOW QUEUE`);
+  if (positioning.align) await executor.until(() => attempt.phase !== 'aligning', SETTLE_MS);
+  const outcome = outcomeOf(executor);
+  return { ...outcome, page: resumed?.page ?? outcome.page };
+}
+
+function checkStop({ next, reset, abort, entries, requeue, hold, priority }: Requests['stopQueue']): void {
+  if ([next, reset, abort || entries || requeue].filter(Boolean).length > 1 || (abort && requeue)) {
+    refuse('CONFLICT', 'give only one of /NEXT, /RESET, /ABORT and /REQUEUE; /ENTRY goes with the last two');
+  }
+  if (!requeue && (hold || priority !== undefined)) refuse('CONFLICT', '/HOLD and /PRIORITY go with /REQUEUE');
+}
+
+export async function stopQueue(call: Call, request: Requests['stopQueue']): Promise<QueueOutcome> {
+  const { manager, caller } = call;
+  checkStop(request);
+  if (request.abort || request.entries || request.requeue) return stopJobs(call, request);
+  const queue = manager.catalog.queue(request.name ?? refuse('INVPARVAL', 'name the queue to stop'));
+  requireRight(caller, 'M', queue);
+  const executor = manager.executor(queue);
+  if (request.next || request.reset) {
+    if (queue.wanted !== 'stopped') executor.want('stopped');
+    if (request.reset) executor.reset();
+    else executor.advance();
+    await executor.until(() => executor.state !== 'stopping' || executor.phase === 'open', SETTLE_MS);
+  } else {
+    executor.pause();
+    await executor.until(() => executor.state !== 'pausing' && executor.state !== 'starting', SETTLE_MS);
+  }
+  return outcomeOf(executor);
+}
+
+async function stopJobs(
+  call: Call,
+  { name, entries, requeue, hold, priority }: Requests['stopQueue'],
+): Promise<QueueOutcome> {
+  const { manager, caller } = call;
+  const named = name === undefined ? undefined : manager.executor(manager.catalog.queue(name));
+  const current = named?.attempt ? [named.attempt.job.entry] : [];
+  const jobs = jobsToChange(call, entries ?? current);
+  const [first] = jobs;
+  if (!first)
+    return refuse('JOBNOTEXEC', `specified job is not executing: queue ${named?.name ?? ''} is printing nothing`);
+  const orderFor = (job: JobRecord): StopOrder => {
+    if (job.state !== 'printing' || (named && job.executor !== named.name && job.queue !== named.name)) {
+      const where = named ? ` on ${named.name}` : '';
+      refuse(
+        'JOBNOTEXEC',
+        `specified job is not executing${where}: entry ${job.entry}; DELETE/ENTRY removes a waiting job`,
+      );
+    }
+    if (!requeue) return { kind: 'abort' };
+    const queue = requeue === true ? manager.catalog.queue(job.queue) : openQueue(manager, caller, requeue);
+    const allowed = priority === undefined ? undefined : allowedPriority(call, priority, queue);
+    return { kind: 'requeue', queue: queue.name, hold, priority: allowed };
+  };
+  const orders = jobs.map((job) => ({ job, order: orderFor(job) }));
+  const executor = named ?? manager.executorOf(first);
+  await Promise.all(orders.map(({ job, order }) => stopJob(manager, job, order)));
+  return outcomeOf(executor);
+}

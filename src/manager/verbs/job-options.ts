@@ -1,0 +1,65 @@
+import { checkGeometry } from '../../model/form.js';
+import { DEFAULT_PRIORITY, type FileOptions, type JobOptions } from '../../model/job.js';
+import { expandModules } from '../../model/modules.js';
+import { checkName } from '../../model/names.js';
+import type { Changes } from '../../model/queue.js';
+import { checkEncoding } from '../../records/encodings.js';
+import type { QueueRecord } from '../../store/store.js';
+import { type Caller, holds, requireRight } from '../access.js';
+import type { Manager } from '../manager.js';
+import { refuse, remark } from '../refusals.js';
+import type { Call } from './call.js';
+
+export function moduleNames(names: string[]): string[] {
+  return names.map((name) => checkName('module', name));
+}
+
+/** The queue that a name leads to, if the caller may put jobs in it. */
+export function openQueue(manager: Manager, caller: Caller, name: string): QueueRecord {
+  const queue = manager.catalog.destination(name);
+  requireRight(caller, 'S', queue);
+  if (queue.settings.closed) {
+    refuse('QUECLOSED', `queue ${queue.name} is closed to new jobs; SET QUEUE/OPEN ${queue.name} opens it`);
+  }
+  return queue;
+}
+
+export function allowedPriority({ caller, notice }: Call, priority: number, queue: QueueRecord): number {
+  if (priority <= DEFAULT_PRIORITY || holds(caller, 'M', queue)) return priority;
+  const limit = `only an operator may go above ${DEFAULT_PRIORITY}`;
+  notice(remark('PRIOSMALL', `scheduling priority has smaller value than requested: ${limit}`));
+  return DEFAULT_PRIORITY;
+}
+
+/** The same options with stored names in place of numbers and other spellings. */
+export function withStoredNames<Options extends Changes<JobOptions & FileOptions>>(
+  { catalog }: Manager,
+  options: Options,
+): Options {
+  const { form, characteristics, setup, encoding } = options;
+  if (encoding) checkEncoding(encoding);
+  return {
+    ...options,
+    ...(form && { form: catalog.form(form).name }),
+    ...(characteristics && { characteristics: catalog.characteristicNames(characteristics) }),
+    ...(setup && { setup: moduleNames(setup) }),
+  };
+}
+
+/** Refuses a job that is bound to fail. Where a generic queue will send it is not known yet. */
+export function checkPrintable(
+  manager: Manager,
+  job: { form?: string; files: FileOptions[] },
+  queue: QueueRecord,
+): void {
+  const { catalog, libraries } = manager;
+  const { settings } = queue.assignedTo ? catalog.queue(queue.assignedTo) : queue;
+  if (settings.generic) return;
+  const form = catalog.form(job.form ?? settings.defaults.form);
+  const formatted = job.files.filter((file) => !file.passall);
+  if (formatted.some((file) => file.header)) checkGeometry(form, true);
+  const modules = [...job.files.flatMap((file) => file.setup ?? []), ...form.setup];
+  for (const module of new Set(formatted.length > 0 ? [...modules, ...form.pageSetup] : modules)) {
+    expandModules([module], (name) => libraries.read(settings.library, name));
+  }
+}

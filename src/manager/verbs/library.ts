@@ -1,0 +1,85 @@
+import type { Requests } from '../../control/requests.js';
+import type { Library, PrintingSetup } from '../../control/verbs.js';
+import { LIMITS } from '../../model/limits.js';
+import { includedModules } from '../../model/modules.js';
+import { checkName, hasWildcard, matchesWildcard } from '../../model/names.js';
+import { DEFAULT_PRINTING } from '../../model/queue.js';
+import { READY_MODULES } from '../../model/ready-modules.js';
+import { plural } from '../../model/text.js';
+import { requireOperator } from '../access.js';
+import { refuse, remark } from '../refusals.js';
+import type { Call } from './call.js';
+import { moduleNames } from './job-options.js';
+
+function matching(patterns: string[], modules: string[], where: string): string[] {
+  const found = patterns.flatMap((pattern) => {
+    const wanted = hasWildcard(pattern) ? pattern : checkName('module', pattern);
+    const matches = modules.filter((module) => matchesWildcard(wanted, module));
+    return matches.length > 0 ? matches : refuse('MODNOTFND', `module ${wanted} is not ${where}`);
+  });
+  return [...new Set(found)];
+}
+
+export function library({ manager: { libraries }, caller, notice }: Call, request: Requests['library']): Library {
+  const { create, delete: deleted = [], insert = [], replace = [], extract = [] } = request;
+  const name = checkName('library', request.name);
+  const changes = create || deleted.length + insert.length + replace.length > 0;
+  if (changes) requireOperator(caller, 'change a library');
+  if (!create && !libraries.exists(name)) refuse('NOSUCHLIB', `no such library ${name}; LIBRARY/CREATE makes it`);
+
+  const before = libraries.stored(name);
+  const modules = new Set(create ? [] : before);
+  for (const module of matching(deleted, [...modules], `stored in library ${name}`)) modules.delete(module);
+  const written = new Map<string, Buffer>();
+  for (const given of [...insert, ...replace]) {
+    const [module, bytes] = [checkName('module', given.name), Buffer.from(given.data, 'base64')];
+    if (modules.has(module) && insert.includes(given)) {
+      refuse('DUPMODULE', `library ${name} already has a module ${module}; LIBRARY/REPLACE replaces it`);
+    }
+    if (bytes.length > LIMITS.moduleBytes)
+      refuse('MODTOOBIG', `module ${module} exceeds the limit of ${LIMITS.moduleBytes} bytes`);
+    modules.add(module);
+    written.set(module, bytes);
+  }
+  const extracted = matching(extract, [...modules, ...READY_MODULES.keys()], `in library ${name}`);
+
+  const removed = before.filter((module) => !modules.has(module));
+  if (changes) libraries.update(name, written, removed);
+  if (create && removed.length > 0) {
+    notice(
+      remark('LIBEMPTIED', `library ${name} was made anew, without its ${plural(removed.length, 'earlier module')}`),
+    );
+  }
+  return {
+    name,
+    modules: libraries.list(name),
+    extracted: extracted.map((module) => ({
+      name: module,
+      data: libraries.read(name, module)?.toString('base64') ?? '',
+    })),
+  };
+}
+
+export function printingSetup(
+  { manager: { catalog, libraries } }: Call,
+  request: Requests['printingSetup'],
+): PrintingSetup {
+  const queue = request.queue === undefined ? undefined : catalog.destination(request.queue);
+  const settings = (queue?.assignedTo ? catalog.queue(queue.assignedTo) : queue)?.settings ?? DEFAULT_PRINTING;
+  const { defaults, separate, library, charset, initialFormFeed, finalFormFeed, recordBlocking } = settings;
+  const form = catalog.form(request.form ?? defaults.form);
+  const wanted = new Set([...moduleNames(request.modules ?? []), ...form.setup, ...form.pageSetup, ...separate.reset]);
+  const modules: Record<string, string> = {};
+  // A set's iteration also visits what is added meanwhile. Whoever needs a module that is missing says so.
+  for (const module of wanted) {
+    const bytes = libraries.read(library, module);
+    if (!bytes) continue;
+    modules[module] = bytes.toString('base64');
+    for (const included of includedModules(bytes)) wanted.add(included);
+  }
+  return {
+    form,
+    modules,
+    printing: { defaults, separate, library, charset, initialFormFeed, finalFormFeed, recordBlocking },
+  };
+}

@@ -1,0 +1,86 @@
+import type { Requests } from '../../control/requests.js';
+import type { Upload } from '../../control/session.js';
+import { terminalOf } from '../../linux/processes.js';
+import { DEFAULT_PRIORITY, defaultJobName, type Entry } from '../../model/job.js';
+import { DEFAULT_QUEUE } from '../../model/queue.js';
+import { jobBlocks } from '../../model/scheduling.js';
+import { SpoolWriter } from '../../store/spool.js';
+import type { JobRecord } from '../../store/store.js';
+import { requireOperator } from '../access.js';
+import { refuse, remark } from '../refusals.js';
+import { findAccount, groupName } from '../users.js';
+import type { Call } from './call.js';
+import { allowedPriority, checkPrintable, openQueue, withStoredNames } from './job-options.js';
+
+type Submitter = Pick<JobRecord, 'user' | 'uid' | 'account' | 'uic'>;
+
+async function submitter({ caller }: Call, claimed?: string): Promise<Submitter> {
+  const { user, uid = 0, gid = 0 } = caller;
+  if (claimed === undefined) return { user, uid, account: await groupName(gid), uic: { group: gid, member: uid } };
+  requireOperator(caller, 'use /USER');
+  const known = await findAccount('passwd', claimed);
+  const uic = { group: known?.gid ?? gid, member: known?.id ?? uid };
+  return { user: known?.name ?? claimed, uid: known?.id, account: await groupName(uic.group), uic };
+}
+
+/** The caller's terminal comes from the kernel, never from the request. */
+export function terminalToNotify({ caller: { pid, uid }, notice }: Call): JobRecord['terminal'] {
+  const path = pid ? terminalOf(pid) : undefined;
+  if (path && uid !== undefined) return { path, uid };
+  notice(remark('NOTERMINAL', '/NOTIFY has no terminal to write to; use /WAIT or SYNCHRONIZE'));
+  return undefined;
+}
+
+/** Refuses what it can before any data has come. */
+export async function beginPrint(call: Call, request: Requests['print']): Promise<Upload> {
+  const { manager, caller } = call;
+  const { queue: queueName = DEFAULT_QUEUE, user, files: declared, ...given } = request;
+  const owner = await submitter(call, user);
+  const queue = openQueue(manager, caller, queueName);
+  const options = withStoredNames(manager, given);
+  const files = declared.map((file) => withStoredNames(manager, file));
+  checkPrintable(manager, { ...options, files }, queue);
+  const checkSize = (bytes: number): void => {
+    const limit = manager.catalog.manager.settings.maxJobBytes;
+    const cure = 'start-manager --max-job-size changes that';
+    if (bytes > limit) refuse('JOBTOOBIG', `a job may hold at most ${limit} bytes (${sizeText(limit)}); ${cure}`);
+  };
+  checkSize(files.reduce((sum, file) => sum + file.bytes, 0));
+  await manager.store.checkRoom();
+  const priority = allowedPriority(call, options.priority ?? DEFAULT_PRIORITY, queue);
+  const terminal = options.notify ? terminalToNotify(call) : undefined;
+  const writer = new SpoolWriter(manager.spool);
+  let received = 0;
+
+  async function submit(): Promise<Entry> {
+    const spooled = files.map((file, index) => ({ ...file, bytes: writer.sizes[index] ?? 0 }));
+    const job = await manager.submit(writer, {
+      ...{ ...options, ...owner, priority, terminal, queue: queue.name, files: spooled },
+      name: options.name ?? defaultJobName(files[0]?.specification ?? ''),
+      blocks: jobBlocks(spooled, options.jobCount),
+    });
+    call.connection.lastJob = job;
+    return manager.view(job);
+  }
+
+  return {
+    async write(bytes) {
+      received += bytes.length;
+      checkSize(received);
+      await writer.write(bytes);
+    },
+    async endFile() {
+      await writer.endFile();
+      if (writer.sizes.length < files.length) return false;
+      await writer.finish();
+      return true;
+    },
+    submit,
+    discard: () => writer.discard(),
+  };
+}
+
+function sizeText(bytes: number): string {
+  const power = Math.min(Math.max(Math.floor(Math.log2(bytes) / 10), 1), 4);
+  return `${Number((bytes / 1024 ** power).toFixed(1))} ${'KMGT'[power - 1]}iB`;
+}

@@ -1,0 +1,123 @@
+import type { QueueOutcome } from '../../control/verbs.js';
+import { changeQueue } from '../../model/changes.js';
+import { checkName } from '../../model/names.js';
+import type { QueueChanges, QueueSettings } from '../../model/queue.js';
+import { checkCharset, checkEncoding } from '../../records/encodings.js';
+import type { QueueRecord } from '../../store/store.js';
+import { requireOperator } from '../access.js';
+import { kindOf } from '../catalog.js';
+import { deviceToStore, processorToStore } from '../device-names.js';
+import type { Executor } from '../executor.js';
+import type { Manager } from '../manager.js';
+import { refuse, remark } from '../refusals.js';
+import { type Account, findAccount } from '../users.js';
+import type { Call } from './call.js';
+import { moduleNames } from './job-options.js';
+
+/** A running symbiont was told these when its stream started. */
+const FIXED_WHILE_RUNNING = {
+  device: '/ON',
+  processor: '/PROCESSOR',
+  library: '/LIBRARY',
+  generic: '/GENERIC',
+} as const;
+const FOR_OPERATORS = ['device', 'processor', 'generic', 'owner', 'protection'] as const;
+const SYSTEM_OWNERS = /^\[?(SYSTEM|1,4|SYSTEM,SYSTEM)\]?$/i;
+
+export function outcomeOf({ name, state, reason, attempt }: Executor): QueueOutcome {
+  return { name, state, reason, page: attempt?.job.page };
+}
+
+export function requireStopped(executor: Executor, what: string): void {
+  if (executor.state === 'stopped') return;
+  const cure = `STOP/QUEUE/NEXT ${executor.name} stops it after its job, and STOP/QUEUE/RESET at once`;
+  refuse('QUENOTSTOP', `queue must be stopped to ${what}, and ${executor.name} is ${executor.state}; ${cure}`);
+}
+
+export function requireUnreferenced({ catalog }: Manager, { name }: QueueRecord): void {
+  const referrer = catalog.queues
+    .all()
+    .find((each) => each.assignedTo === name || each.settings.generic?.includes(name));
+  if (!referrer) return;
+  const cure = referrer.assignedTo ? `DEASSIGN/QUEUE ${referrer.name}` : `change its /GENERIC, or delete it,`;
+  refuse('REFERENCED', `existing references prevent that: queue ${referrer.name} sends jobs to ${name}; ${cure} first`);
+}
+
+/** Looks up `/OWNER_UIC`. It comes before a verb's other work, which must not be interleaved with other requests. */
+export async function ownerOf({ caller }: Call, changes: QueueChanges): Promise<QueueRecord['owner']> {
+  if (FOR_OPERATORS.some((key) => changes[key] !== undefined)) {
+    requireOperator(caller, "set a queue's device, processor, targets, owner or protection");
+  }
+  if (!changes.owner || SYSTEM_OWNERS.test(changes.owner)) return undefined;
+  const [user = '', group] = changes.owner
+    .replace(/^\[|\]$/g, '')
+    .split(',')
+    .reverse();
+  const find = async (database: 'passwd' | 'group', name: string): Promise<Account> =>
+    (await findAccount(database, name.trim())) ??
+    refuse('NOSUCHUSER', `/OWNER_UIC names ${name}, which is no ${database === 'group' ? 'group' : 'user'} here`);
+  const account = await find('passwd', user);
+  return { uid: account.id, gid: group === undefined ? account.gid : (await find('group', group)).id };
+}
+
+function checkedSettings({ manager, cwd }: Call, queue: QueueRecord, changes: QueueChanges): QueueSettings {
+  const { catalog } = manager;
+  const settings = changeQueue(queue.settings, changes);
+  if (changes.processor) settings.processor = processorToStore(changes.processor, cwd);
+  if (changes.device) settings.device = deviceToStore(changes.device, !!settings.processor, cwd, catalog);
+  if (changes.charset) checkCharset(changes.charset);
+  if (changes.defaults?.encoding) checkEncoding(changes.defaults.encoding);
+  if (changes.generic)
+    settings.generic = [...new Set(changes.generic.map((name) => executionQueue(manager, name, queue).name))];
+  if (settings.generic && (changes.device || changes.processor || changes.defaults || changes.separate)) {
+    refuse(
+      'INCQUETYP',
+      'a generic queue prints nothing itself: give /ON, /PROCESSOR, /DEFAULT and /SEPARATE to its targets',
+    );
+  }
+  if (changes.generic) requireUnreferenced(manager, queue);
+  return {
+    ...settings,
+    library: checkName('library', settings.library),
+    form: catalog.form(settings.form).name,
+    characteristics: catalog.characteristicNames(settings.characteristics),
+    defaults: { ...settings.defaults, form: catalog.form(settings.defaults.form).name },
+    separate: { ...settings.separate, reset: moduleNames(settings.separate.reset) },
+  };
+}
+
+export function executionQueue({ catalog }: Manager, name: string, source: QueueRecord): QueueRecord {
+  const target = catalog.queue(name);
+  if (target !== source && kindOf(target) === 'execution') return target;
+  return refuse(
+    'INVDSTQUE',
+    `${source.name} can send jobs only to another execution queue, which ${target.name} is not`,
+  );
+}
+
+/** Checks the changes, and gives the function that makes them. */
+export function planChanges(
+  call: Call,
+  queue: QueueRecord,
+  changes: QueueChanges,
+  owner: QueueRecord['owner'],
+): () => void {
+  const { manager } = call;
+  const settings = checkedSettings(call, queue, changes);
+  for (const [key, qualifier] of Object.entries(FIXED_WHILE_RUNNING) as [keyof typeof FIXED_WHILE_RUNNING, string][]) {
+    const differs = JSON.stringify(settings[key]) !== JSON.stringify(queue.settings[key]);
+    if (differs && manager.catalog.queues.get(queue.name))
+      requireStopped(manager.executor(queue), `change ${qualifier}`);
+  }
+  return () => {
+    if (Object.keys(changes).length === 0 && manager.catalog.queues.get(queue.name)) return;
+    queue.settings = settings;
+    if (changes.owner !== undefined) queue.owner = owner;
+    manager.catalog.queues.save(queue);
+    manager.settingsChanged(queue);
+    const missing = settings.separate.reset.filter((module) => !manager.libraries.read(settings.library, module));
+    if (missing.length === 0) return;
+    const message = `library ${settings.library} lacks reset module ${missing.join(', ')}; jobs fail until LIBRARY/INSERT adds it`;
+    call.notice(remark('MODNOTFND', message, 'W'));
+  };
+}

@@ -1,0 +1,150 @@
+import type { Requests } from '../../control/requests.js';
+import type { AccountingRecord, StatusFilter } from '../../control/verbs.js';
+import type { Entry } from '../../model/job.js';
+import { matchesWildcard, nameKey } from '../../model/names.js';
+import type { Queue } from '../../model/queue.js';
+import { jobOrder } from '../../model/scheduling.js';
+import { plural } from '../../model/text.js';
+import type { JobRecord, QueueRecord } from '../../store/store.js';
+import { owns, requireOperator } from '../access.js';
+import { kindOf } from '../catalog.js';
+import { statusOf } from '../entry-view.js';
+import type { Manager } from '../manager.js';
+import { refusal, refuse } from '../refusals.js';
+import { type Call, mayRead, refuseOthersJob, select } from './call.js';
+
+const DISPLAY_ORDER: StatusFilter[] = ['printing', 'pending', 'timed', 'holding', 'retained'];
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+function filterOf(job: JobRecord): StatusFilter {
+  const status = statusOf(job) as StatusFilter;
+  return status === 'holding' && !job.hold ? 'timed' : status;
+}
+
+/** A queue's jobs as `SHOW QUEUE` lists them, with one that it is printing for another queue. */
+export function jobsInOrder(manager: Manager, queue: QueueRecord): JobRecord[] {
+  const running = manager.executor(queue).attempt?.job;
+  const guests = running && running.queue !== queue.name ? [running] : [];
+  const order = jobOrder(queue.settings.scheduleBySize);
+  const ranked = [...guests, ...manager.jobs.inQueue(queue.name)].map((job) => {
+    const filter = filterOf(job);
+    return { job, rank: DISPLAY_ORDER.indexOf(filter), due: filter === 'timed' ? Date.parse(job.after ?? '') : 0 };
+  });
+  ranked.sort((a, b) => {
+    const pending = DISPLAY_ORDER[a.rank] === 'pending';
+    return a.rank - b.rank || a.due - b.due || (pending ? order(a.job, b.job) : a.job.entry - b.job.entry);
+  });
+  return ranked.map(({ job }) => job);
+}
+
+export function showQueue(call: Call, { name, allJobs, statuses }: Requests['showQueue']): Queue[] {
+  const { manager, caller } = call;
+  const { catalog } = manager;
+  const queues = select(catalog.queues.all(), name, (exact) => catalog.destination(exact));
+  if (name && queues.length === 0) refuse('NOSUCHQUE', `no such queue: none matches ${name}`);
+  return queues.map((queue) => {
+    const { state, reason, deviceStatus } = manager.executor(queue);
+    const jobs = jobsInOrder(manager, queue).filter((job) => !statuses || statuses.includes(filterOf(job)));
+    const shown = jobs.filter((job) => (allJobs ? mayRead(call, job) : owns(caller, job)));
+    const reported = deviceStatus.includes('SERVER') ? 'server' : deviceStatus.includes('TERMINAL') && 'terminal';
+    return {
+      ...{ name: queue.name, kind: kindOf(queue), state, reason, ...queue.settings, assignedTo: queue.assignedTo },
+      deviceType: reported || queue.settings.deviceType,
+      stock: catalog.form(queue.settings.form).stock,
+      deviceStatus,
+      entries: shown.map((job) => manager.view(job)),
+      otherJobs: jobs.length - shown.length,
+    };
+  });
+}
+
+function noSuchEntry(wanted: number | string, more = ''): never {
+  return refuse('NOSUCHENT', `no such entry ${wanted}${more}`);
+}
+
+export function showEntry(call: Call, { entries = [], user, statuses }: Requests['showEntry']): Entry[] {
+  const { manager, caller } = call;
+  const ofUser = (job: JobRecord): boolean =>
+    user === undefined ? owns(caller, job) : matchesWildcard(user, job.user) && mayRead(call, job);
+  const usersJobs = (): JobRecord[] => manager.jobs.all().filter(ofUser);
+  const found = entries.flatMap((wanted) => {
+    if (typeof wanted === 'string') {
+      const named = usersJobs().filter((job) => matchesWildcard(wanted, job.name));
+      return named.length > 0 ? named : noSuchEntry(wanted);
+    }
+    const job = manager.jobs.get(wanted) ?? noSuchEntry(wanted, '; ACCOUNTING shows jobs that have finished');
+    if (!mayRead(call, job)) refuseOthersJob(wanted);
+    return user === undefined || ofUser(job) ? [job] : [];
+  });
+  return [...new Set(entries.length > 0 ? found : usersJobs())]
+    .filter((job) => !statuses || statuses.includes(filterOf(job)))
+    .map((job) => manager.view(job));
+}
+
+export async function synchronize(call: Call, request: Requests['synchronize']): Promise<Entry> {
+  const { manager, caller, connection } = call;
+  const { entry, name } = request;
+  if (entry === undefined && name === undefined) refuse('INVPARVAL', 'name a job, or give its entry number');
+  const queue = request.queue && manager.catalog.destination(request.queue).name;
+  const isNamed = (job: JobRecord): boolean =>
+    owns(caller, job) && job.name.toUpperCase() === name?.toUpperCase() && (!queue || job.queue === queue);
+  const job = entry === undefined ? manager.jobs.all().findLast(isNamed) : manager.jobs.get(entry);
+  if (job && !mayRead(call, job)) refuseOthersJob(job.entry);
+  const known = job ?? (connection.lastJob?.entry === entry ? connection.lastJob : undefined);
+  if (known && entry !== undefined) return awaitEnd(call, known, request);
+
+  await manager.journal.flush();
+  const [past] = await manager.store.history({
+    ...(entry ? { entry } : { name, queue, uid: caller.uid }),
+    newest: true,
+  });
+  if (known && known.entry >= (past?.entry.entry ?? 0)) return awaitEnd(call, known, request);
+  if (!past) return noSuchEntry(entry ?? name ?? '', ', in any queue or in the history');
+  return caller.operator || past.uid === caller.uid ? past.entry : refuseOthersJob(past.entry.entry);
+}
+
+async function awaitEnd(call: Call, job: JobRecord, { timeOut, progress }: Requests['synchronize']): Promise<Entry> {
+  const { manager, signal } = call;
+  let unwatch: (() => void) | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  const ended = await new Promise<Entry>((resolve, reject) => {
+    let shown = '';
+    const look = (): void => {
+      if (job.state === 'gone' || job.state === 'retained') resolve(manager.view(job));
+      else if (progress) {
+        const view = manager.view(job);
+        const text = JSON.stringify(view);
+        if (text !== shown) call.progress(view);
+        shown = text;
+      }
+    };
+    const giveUp = (): void => {
+      const { status, reason } = manager.view(job);
+      const state = `entry ${job.entry} is still ${status}${reason ? ` (${reason})` : ''}`;
+      reject(refusal('TIMEOUT', `timed out after ${plural(timeOut ?? 0, 'second')}: ${state}`));
+    };
+    unwatch = manager.jobs.watch(job, look);
+    look();
+    signal.throwIfAborted();
+    signal.addEventListener('abort', () => reject(signal.reason));
+    if (timeOut !== undefined) timer = setTimeout(giveUp, Math.min(timeOut * 1000, LONGEST_TIMER_MS));
+  }).finally(() => {
+    unwatch?.();
+    clearTimeout(timer);
+  });
+  await manager.outcomes.recorded(job);
+  return ended;
+}
+
+export async function accounting(
+  { manager, caller }: Call,
+  request: Requests['accounting'],
+): Promise<AccountingRecord[]> {
+  if (request.user !== undefined && request.user.toUpperCase() !== caller.user.toUpperCase()) {
+    requireOperator(caller, "read another user's accounting");
+  }
+  const queue = request.queue && nameKey(request.queue);
+  await manager.journal.flush();
+  const records = await manager.store.history({ ...request, queue, uid: caller.operator ? undefined : caller.uid });
+  return records.map((record) => record.accounting);
+}

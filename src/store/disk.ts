@@ -1,0 +1,45 @@
+import { closeSync, fsyncSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { ConditionError, codeOf, messageOf } from '../model/condition.js';
+
+export function isDiskFull(error: unknown): boolean {
+  return ['ENOSPC', 'EDQUOT', 'EFBIG', 'SQLITE_FULL'].includes(codeOf(error) ?? '');
+}
+
+/** Names a failure to write under `place`. */
+export function diskError(error: unknown, place: string): ConditionError {
+  if (error instanceof ConditionError) return error;
+  if (!isDiskFull(error)) return new ConditionError('JBC', 'WRITEERR', `cannot write ${place}: ${messageOf(error)}`);
+  const cure = 'free some space, or delete retained entries';
+  return new ConditionError('JBC', 'DISKFULL', `no space left for ${place}: the disk is full; ${cure}`);
+}
+
+/** Makes a file, or the names in a folder, survive a power cut. */
+export function syncPath(path: string): void {
+  const descriptor = openSync(path, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+const RESERVE_BYTES = 512 * 1024;
+
+/** Room set aside in a file, and given up when the disk fills, so that accepted jobs can still print and end. */
+export class Reserve {
+  constructor(private readonly path: string) {}
+
+  hold(): void {
+    if (statSync(this.path, { throwIfNoEntry: false })?.size === RESERVE_BYTES) return;
+    try {
+      writeFileSync(this.path, Buffer.alloc(RESERVE_BYTES, 0xff), { mode: 0o600 });
+    } catch (error) {
+      this.release();
+      throw error;
+    }
+  }
+
+  release(): void {
+    rmSync(this.path, { force: true });
+  }
+}

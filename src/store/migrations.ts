@@ -1,0 +1,11 @@
+/** Migration n takes a database from format n - 1 to format n. A released one is never edited. */
+export const MIGRATIONS = [
+  `CREATE TABLE definitions (
+     kind TEXT NOT NULL, name TEXT NOT NULL, record TEXT NOT NULL, PRIMARY KEY (kind, name)
+   );
+   CREATE TABLE jobs (entry INTEGER PRIMARY KEY, record TEXT NOT NULL);
+   CREATE TABLE entries (last INTEGER NOT NULL);
+   INSERT INTO entries VALUES (0);
+   CREATE TABLE history (id INTEGER PRIMARY KEY, entry INTEGER NOT NULL, record TEXT NOT NULL);
+   CREATE INDEX history_by_entry ON history (entry);`,
+];

@@ -1,0 +1,139 @@
+import { randomUUID } from 'node:crypto';
+import { type FileHandle, open, readdir, rename, rm, unlink } from 'node:fs/promises';
+import { join } from 'node:path';
+import { diskError } from './disk.js';
+
+const BATCH_BYTES = 1024 * 1024;
+/** Syncing as a large file arrives keeps the last sync short, and the database's own syncs with it. */
+const SYNC_EVERY_BYTES = 8 * 1024 * 1024;
+
+/** The copies of jobs' files: one flat folder, in which a job's files are `ID.0`, `ID.1` and so on. */
+export class Spool {
+  private constructor(
+    readonly folder: string,
+    private readonly handle: FileHandle,
+  ) {}
+
+  /** Removes whatever belongs to none of the given jobs. */
+  static async open(folder: string, inUse: Set<string>): Promise<Spool> {
+    for (const name of await readdir(folder)) {
+      if (!inUse.has(name.split('.')[0] ?? '')) await rm(join(folder, name), { force: true, recursive: true });
+    }
+    return new Spool(folder, await open(folder, 'r'));
+  }
+
+  path(id: string, file: number): string {
+    return join(this.folder, `${id}.${file}`);
+  }
+
+  /** What cannot be removed now is an orphan at the next start. */
+  async remove(id: string, files: number): Promise<void> {
+    for (let file = 0; file < files; file++) await unlink(this.path(id, file)).catch(() => {});
+  }
+
+  syncNames(): Promise<void> {
+    return this.handle.sync();
+  }
+
+  close(): Promise<void> {
+    return this.handle.close();
+  }
+}
+
+/** The files of one job on their way into the spool. Call one method at a time. */
+export class SpoolWriter {
+  readonly id = randomUUID();
+  /** The sizes of the files that are whole. */
+  readonly sizes: number[] = [];
+  private file?: FileHandle;
+  private batch: Buffer[] = [];
+  private batchBytes = 0;
+  private size = 0;
+  private synced = 0;
+  private writing: Promise<void> = Promise.resolve();
+  private syncing: Promise<void> = Promise.resolve();
+
+  constructor(private readonly spool: Spool) {}
+
+  /** Keeps the buffer until it is written. */
+  async write(bytes: Buffer): Promise<void> {
+    this.batch.push(bytes);
+    this.batchBytes += bytes.length;
+    this.size += bytes.length;
+    if (this.batchBytes >= BATCH_BYTES || this.batch.length >= 256) await this.naming(() => this.startWriting());
+  }
+
+  endFile(): Promise<void> {
+    return this.naming(async () => {
+      const file = await this.startWriting();
+      await this.writing;
+      await Promise.all([this.syncing, file.datasync()]);
+      this.file = undefined;
+      await file.close();
+      this.sizes.push(this.size);
+      this.size = 0;
+      this.synced = 0;
+    });
+  }
+
+  /** Moves in a file that the manager itself wrote in its home. */
+  adopt(path: string): Promise<void> {
+    return this.naming(async () => {
+      await rename(path, this.currentPath());
+      this.file = await open(this.currentPath(), 'r+');
+      this.size = (await this.file.stat()).size;
+      await this.endFile();
+    });
+  }
+
+  /** After this, every whole file survives a power cut. */
+  finish(): Promise<void> {
+    return this.naming(() => this.spool.syncNames());
+  }
+
+  async discard(): Promise<void> {
+    await Promise.allSettled([this.writing, this.syncing]);
+    await this.file?.close().catch(() => {});
+    await this.spool.remove(this.id, this.sizes.length + 1);
+  }
+
+  private currentPath(): string {
+    return this.spool.path(this.id, this.sizes.length);
+  }
+
+  /** Waits for the write before, so that one batch arrives while another is written. */
+  private async startWriting(): Promise<FileHandle> {
+    await this.writing;
+    this.file ??= await open(this.currentPath(), 'wx', 0o600);
+    const { file, batch, batchBytes } = this;
+    if (this.size - this.synced >= SYNC_EVERY_BYTES) {
+      await this.syncing;
+      this.synced = this.size;
+      this.syncing = awaitedLater(file.datasync());
+    }
+    this.batch = [];
+    this.batchBytes = 0;
+    this.writing = awaitedLater(writeAll(file, batch, batchBytes));
+    return file;
+  }
+
+  private async naming(work: () => Promise<unknown>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      throw diskError(error, `the job's copy in ${this.spool.folder}`);
+    }
+  }
+}
+
+function awaitedLater(work: Promise<void>): Promise<void> {
+  work.catch(() => {});
+  return work;
+}
+
+async function writeAll(file: FileHandle, batch: Buffer[], bytes: number): Promise<void> {
+  if (bytes === 0) return;
+  const { bytesWritten } = await file.writev(batch);
+  // A disk that fills gives a short write first, and its error only on the next.
+  if (bytesWritten < bytes) await file.writeFile(Buffer.concat(batch).subarray(bytesWritten));
+}

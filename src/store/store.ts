@@ -1,0 +1,121 @@
+import type {
+  AccountingRecord,
+  AccountingRequest,
+  Characteristic,
+  LogicalName,
+  ManagerSettings,
+} from '../control/verbs.js';
+import type { Condition } from '../model/condition.js';
+import type { Form } from '../model/form.js';
+import type { Entry, JobOptions } from '../model/job.js';
+import type { QueueSettings } from '../model/queue.js';
+import type { Accounting } from '../smb/messages.js';
+import type { PrintableJob } from '../smb/tasks.js';
+
+export interface QueueRecord {
+  name: string;
+  settings: QueueSettings;
+  /** What the queue was last told to be, and is again after a restart of the manager. */
+  wanted: 'stopped' | 'started' | 'paused';
+  /** Why it is stopped or paused, when no command asked for that. */
+  reason?: string;
+  assignedTo?: string;
+  /** Whom `/OWNER_UIC` named when it was given. */
+  owner?: { uid?: number; gid?: number };
+}
+
+export interface RestartPoint {
+  task: number;
+  page?: number;
+  checkpoint?: string;
+}
+
+/** What an operator wants done with a job that is printing. */
+export type StopOrder =
+  { kind: 'abort' | 'delete' } | { kind: 'requeue'; queue: string; hold?: boolean; priority?: number };
+
+export type JobState = 'waiting' | 'printing' | 'retained' | 'gone';
+
+export interface JobRecord extends PrintableJob, Omit<JobOptions, 'name' | 'priority'> {
+  state: JobState;
+  /** Missing for a user whom this host does not know. */
+  uid?: number;
+  /** Where a job that came by LPD came from. */
+  address?: string;
+  /** The terminal that `/NOTIFY` writes to, and the user who asked for that. */
+  terminal?: { path: string; uid: number };
+  spool: string;
+  blocks: number;
+  executor?: string;
+  /** Present from the job's first dispatch for as long as it may go on from there. */
+  restartAt?: RestartPoint;
+  /** It goes first on its executor. */
+  returning?: boolean;
+  /** Interruptions in a row that brought no progress. */
+  failures?: number;
+  stopOrder?: StopOrder;
+  task?: number;
+  page?: number;
+  accounting?: Accounting;
+  output?: string;
+  completed?: string;
+  retainedUntil?: string;
+  /** Why a job that was interrupted is retained. */
+  reason?: string;
+  errors?: Condition[];
+  notices?: Condition[];
+}
+
+export interface ManagerRecord {
+  settings: ManagerSettings;
+  /** The socket outside the home. */
+  socket?: string;
+}
+
+/** Everything that is stored by name. */
+export interface Definitions {
+  queue: QueueRecord;
+  form: Form;
+  characteristic: Characteristic;
+  logical: LogicalName;
+  manager: ManagerRecord;
+}
+
+export interface HistoryRecord {
+  uid?: number;
+  accounting: AccountingRecord;
+  /** The job as it ended. */
+  entry: Entry;
+}
+
+export interface HistoryQuery extends AccountingRequest {
+  uid?: number;
+  name?: string;
+  /** Give only the newest match. */
+  newest?: boolean;
+}
+
+/** A record that is left out is removed. */
+export type StoreChange =
+  | { table: 'definitions'; kind: keyof Definitions; name: string; record?: Definitions[keyof Definitions] }
+  | { table: 'jobs'; entry: number; record?: JobRecord }
+  | { table: 'entries'; last: number }
+  | { table: 'history'; record?: HistoryRecord; keep: number };
+
+export interface Stored {
+  definitions: { [Kind in keyof Definitions]: Definitions[Kind][] };
+  jobs: JobRecord[];
+  lastEntry: number;
+}
+
+/** The queue database. Only one manager has it open at a time. */
+export interface Store {
+  load(): Promise<Stored>;
+  /** Makes all the changes survive a power cut, or makes none. */
+  commit(changes: StoreChange[]): Promise<void>;
+  /** Oldest first. */
+  history(query: HistoryQuery): Promise<HistoryRecord[]>;
+  /** Refuses while the disk has too little room to be sure of recording what becomes of one more job. */
+  checkRoom(): Promise<void>;
+  close(): Promise<void>;
+}
