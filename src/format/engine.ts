@@ -1,5 +1,5 @@
 import { BS, CR, DEL, FF, LF, SPACE, TAB, VT } from '../model/ascii.js';
-import { INDEX_STRIDE, RecordBatch } from '../records/batch.js';
+import { Content, INDEX_STRIDE, RecordBatch } from '../records/batch.js';
 import { endOfPlainText, viewOf } from '../records/lines.js';
 import { Carriage, OUTPUT_BYTES } from './carriage.js';
 import { Syntax } from './escapes.js';
@@ -7,9 +7,8 @@ import { Output } from './output.js';
 import { Sequences } from './sequences.js';
 import { printSimpleLines, type SimpleLimits } from './simple-lines.js';
 import { Discard, type FormatState, initialState, type Layout, Stop } from './state.js';
-import { columnsOf } from './width.js';
+import { columnsOf, nextTabStop } from './width.js';
 
-const TAB_COLUMNS = 8;
 const FIRST_PRINTABLE_AFTER_ASCII = 0xa0;
 const BYTE_ORDER_MARK = 0xfeff;
 const UNPRINTABLE = Buffer.from('?');
@@ -81,7 +80,7 @@ export class FormatEngine {
       }
       const start = index[at] as number;
       const end = index[at + 1] as number;
-      const plain = index[at + 3] === 1 && state.syntax === Syntax.Text;
+      const plain = index[at + 3] === Content.Plain && state.syntax === Syntax.Text;
       const stop = plain ? this.printPlain(start + state.offset, end) : this.printMixed(start, end);
       if (stop !== Stop.None) return stop;
       const trailing = control >>> 24;
@@ -135,7 +134,7 @@ export class FormatEngine {
   private applyRareControl(character: number): void {
     const state = this.state;
     if (character === FF) state.owedFormFeeds++;
-    else if (character === TAB) state.column += TAB_COLUMNS - (state.column % TAB_COLUMNS);
+    else if (character === TAB) state.column = nextTabStop(state.column);
     else if (character === BS) state.column = Math.max(0, state.column - 1);
     else if (character !== VT) this.sequences.control(character);
     else {

@@ -1,7 +1,8 @@
 import { CR, LF, SPACE } from '../model/ascii.js';
-import { control, INDEX_STRIDE, type RecordBatch } from '../records/batch.js';
+import { Content, control, INDEX_STRIDE, type RecordBatch } from '../records/batch.js';
 import type { Output } from './output.js';
 import type { FormatState } from './state.js';
+import { TAB_COLUMNS } from './width.js';
 
 /** Some line feeds before the data, and a carriage return after it. */
 const ADVANCES = control(0, LF, 1, CR);
@@ -29,23 +30,30 @@ export function printSimpleLines(
   for (; record < count; record++) {
     const at = record * INDEX_STRIDE;
     const recordControl = index[at + 2] as number;
-    if ((recordControl & ~COUNT_BITS) !== ADVANCES || index[at + 3] !== 1) break;
+    if ((recordControl & ~COUNT_BITS) !== ADVANCES || index[at + 3] === Content.Mixed) break;
     const start = index[at] as number;
     let end = index[at + 1] as number;
-    while (end > start && view.getUint8(end - 1) === SPACE) end--;
+    while (end > start && view.getUint8(end - 1) <= SPACE) end--;
     const lines = owedLines + (recordControl & COUNT_BITS);
     if (end === start) {
       owedLines = lines;
       continue;
     }
     if (end - start > columns || line + lines >= bodyEnd) break;
-    output.reserve(2 * lines + left + end - start);
+    const before = output.length;
+    output.reserve(2 * lines + left + (end - start) * TAB_COLUMNS);
     output.putNewLines(lines);
     for (let sent = 0; sent < left; sent++) output.put(SPACE);
-    output.putPlain(view, start, end);
+    const textStart = output.length;
+    if (index[at + 3] === Content.Plain) output.putPlain(view, start, end);
+    else output.putTabbed(view, start, end);
+    if (output.length - textStart > columns) {
+      output.length = before;
+      break;
+    }
     line += lines;
     owedLines = 0;
-    head = left + end - start;
+    head = left + output.length - textStart;
   }
   if (record === state.record) return;
   state.record = record;

@@ -16,6 +16,12 @@ export function columnsOf(codePoint: number): number {
   return (known[codePoint] as number) - 1;
 }
 
+export const TAB_COLUMNS = 8;
+
+export function nextTabStop(column: number): number {
+  return column + TAB_COLUMNS - (column % TAB_COLUMNS);
+}
+
 export function textColumns(text: string): number {
   let columns = 0;
   for (const character of text) columns += columnsOf(character.codePointAt(0) as number);

@@ -1,5 +1,5 @@
 import { LF } from '../model/ascii.js';
-import { type Control, RecordBatch } from '../records/batch.js';
+import { Content, type Control, RecordBatch } from '../records/batch.js';
 import type { TaskItems } from '../smb/messages.js';
 import { type UserRoutines, wrongAnswer } from './calls.js';
 import type { RecordSource } from './record-source.js';
@@ -60,7 +60,7 @@ export function withInputFilter(
       for (let number = 0, end = 0; number < batch.count; number++) {
         const { data, control } = await filter(batch.record(number));
         parts.push(data);
-        filtered.add(end, end + data.length, control, false);
+        filtered.add(end, end + data.length, control, Content.Mixed);
         end += data.length;
         if (number % 256 === 255) await task.step();
       }

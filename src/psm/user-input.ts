@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { ConditionError } from '../model/condition.js';
 import { CARRIAGE_CONTROLS, type CarriageControl } from '../model/job.js';
-import { RecordBatch } from '../records/batch.js';
+import { Content, RecordBatch } from '../records/batch.js';
 import { ControlReader } from '../records/carriage-control.js';
 import { FALLBACK_ENCODING, findEncoding, isUnconverted } from '../records/encodings.js';
 import type { TaskItems } from '../smb/messages.js';
@@ -79,7 +79,7 @@ export class UserInput implements RecordSource {
       throw wrongAnswer(this.code, 'read', header, 'the two-byte header that print carriage control needs');
     }
     const headerBytes = ((header?.[0] ?? 0) & 0xff) | (((header?.[1] ?? 0) & 0xff) << 8);
-    this.controls.addRecord(this.batch.reset(bytes), 0, bytes.length, false, headerBytes);
+    this.controls.addRecord(this.batch.reset(bytes), 0, bytes.length, Content.Mixed, headerBytes);
     this.recordsRead++;
     return this.batch;
   }

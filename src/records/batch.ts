@@ -12,6 +12,10 @@ export const NO_CONTROL: Control = 0;
 export const LEADING_PART = 0xffff;
 export const TRAILING_PART = ~LEADING_PART;
 
+/** What a record is known to hold: anything, only printable ASCII, or that and tabs. */
+export const Content = { Mixed: 0, Plain: 1, Tabbed: 2 } as const;
+export type Content = (typeof Content)[keyof typeof Content];
+
 /** The numbers that a record takes in a batch's index. */
 export const INDEX_STRIDE = 4;
 
@@ -19,7 +23,7 @@ export const INDEX_STRIDE = 4;
 export class RecordBatch {
   data: Buffer = Buffer.alloc(0);
   count = 0;
-  /** For each record: its start and end in `data`, its control, and 1 if it holds only printable ASCII. */
+  /** For each record: its start and end in `data`, its control, and its content. */
   index: Int32Array = new Int32Array(4 * INDEX_STRIDE);
 
   reset(data: Buffer): this {
@@ -28,14 +32,14 @@ export class RecordBatch {
     return this;
   }
 
-  add(start: number, end: number, recordControl: Control, plain: boolean): void {
+  add(start: number, end: number, recordControl: Control, content: Content): void {
     const at = this.count++ * INDEX_STRIDE;
     if (at === this.index.length) this.grow();
     const index = this.index;
     index[at] = start;
     index[at + 1] = end;
     index[at + 2] = recordControl;
-    index[at + 3] = plain ? 1 : 0;
+    index[at + 3] = content;
   }
 
   record(number: number): { data: Buffer; control: Control } {

@@ -1,6 +1,6 @@
 import { CR, continuesCharacter, FF, LF } from '../model/ascii.js';
 import type { CarriageControl } from '../model/job.js';
-import { type Control, control, NO_CONTROL, type RecordBatch, TRAILING_PART } from './batch.js';
+import { Content, type Control, control, NO_CONTROL, type RecordBatch, TRAILING_PART } from './batch.js';
 
 const NEW_LINE = control(1, LF, 1, CR);
 const LINE_END = control(0, 0, 1, LF);
@@ -38,37 +38,37 @@ export class ControlReader {
   ) {}
 
   /** `header` is the two bytes of a print-file record, the first in the low byte. */
-  addRecord(batch: RecordBatch, start: number, end: number, plain: boolean, header = 0): void {
+  addRecord(batch: RecordBatch, start: number, end: number, content: Content, header = 0): void {
     if (this.type === 'implied') {
-      const formFeedAlone = !plain && end - start === 1 && batch.data[start] === FF;
+      const formFeedAlone = end - start === 1 && batch.data[start] === FF;
       const implied = this.afterFormFeed ? NEW_LINE & TRAILING_PART : NEW_LINE;
-      batch.add(start, end, formFeedAlone ? NO_CONTROL : implied, plain);
+      batch.add(start, end, formFeedAlone ? NO_CONTROL : implied, content);
       this.afterFormFeed = formFeedAlone;
     } else if (this.type === 'fortran') {
       let text = Math.min(start + 1, end);
-      while (!plain && this.utf8 && text < end && continuesCharacter(batch.data[text])) text++;
-      batch.add(text, end, start === end ? NEW_LINE : (FORTRAN[batch.data[start] as number] as Control), plain);
+      while (content === Content.Mixed && this.utf8 && text < end && continuesCharacter(batch.data[text])) text++;
+      batch.add(text, end, start === end ? NEW_LINE : (FORTRAN[batch.data[start] as number] as Control), content);
     } else if (this.type === 'print') {
-      batch.add(start, end, printCode(header & 0xff) | (printCode(header >> 8) << 16), plain);
+      batch.add(start, end, printCode(header & 0xff) | (printCode(header >> 8) << 16), content);
     } else {
-      batch.add(start, end, NO_CONTROL, plain);
+      batch.add(start, end, NO_CONTROL, content);
     }
   }
 
   /** A line of a stream file, without its line end. */
-  addLine(batch: RecordBatch, start: number, end: number, plain: boolean): void {
-    if (this.type === 'embedded') batch.add(start, end, LINE_END, plain);
-    else if (this.unfinished === undefined) this.addRecord(batch, start, end, plain);
+  addLine(batch: RecordBatch, start: number, end: number, content: Content): void {
+    if (this.type === 'embedded') batch.add(start, end, LINE_END, content);
+    else if (this.unfinished === undefined) this.addRecord(batch, start, end, content);
     else {
-      batch.add(start, end, this.unfinished, plain);
+      batch.add(start, end, this.unfinished, content);
       this.unfinished = undefined;
     }
   }
 
   /** Text that no line end follows: the file's last line, or part of one that goes on in the next batch. */
-  addLinePart(batch: RecordBatch, start: number, end: number, plain: boolean, endsFile: boolean): void {
-    if (this.type === 'embedded') this.addRecord(batch, start, end, plain);
-    else this.addLine(batch, start, end, plain);
+  addLinePart(batch: RecordBatch, start: number, end: number, content: Content, endsFile: boolean): void {
+    if (this.type === 'embedded') this.addRecord(batch, start, end, content);
+    else this.addLine(batch, start, end, content);
     if (!endsFile) this.unfinished = batch.takeLastTrailing();
   }
 }

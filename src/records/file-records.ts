@@ -1,5 +1,5 @@
 import { CTRL_Z } from '../model/ascii.js';
-import { NO_CONTROL, RecordBatch } from './batch.js';
+import { Content, NO_CONTROL, RecordBatch } from './batch.js';
 import type { BlockReader } from './blocks.js';
 import { ControlReader } from './carriage-control.js';
 import { type Framing, splitCounted } from './counted.js';
@@ -43,7 +43,7 @@ export class FileRecords {
     if (framing.kind === 'stream') this.position += this.readLines(block, framing.lineEnd);
     else if (framing.kind !== 'raw') this.position += this.readCounted(block, framing);
     else {
-      this.batch.reset(block.bytes).add(0, block.bytes.length, NO_CONTROL, false);
+      this.batch.reset(block.bytes).add(0, block.bytes.length, NO_CONTROL, Content.Mixed);
       this.position += block.bytes.length;
     }
     return this.batch;
@@ -75,12 +75,12 @@ export class FileRecords {
     const length = splitCounted(block, this.position, framing, (recordStart, end) => {
       const start = Math.min(recordStart + headerBytes, end);
       const header = start - recordStart === 2 ? view.getUint16(recordStart, true) : 0;
-      if (keepsAscii && endOfPlainText(view, start, end) === end) bounds.push(start, end, header, 1);
+      if (keepsAscii && endOfPlainText(view, start, end) === end) bounds.push(start, end, header, Content.Plain);
       else {
         // What needs converting goes after the block, and the rest stays where it is.
         const text = encoding.toUtf8(bytes.subarray(start, end));
         converted.push(text);
-        bounds.push(convertedEnd, convertedEnd + text.length, header, 0);
+        bounds.push(convertedEnd, convertedEnd + text.length, header, Content.Mixed);
         convertedEnd += text.length;
       }
     });
@@ -90,7 +90,7 @@ export class FileRecords {
         batch,
         bounds[at] as number,
         bounds[at + 1] as number,
-        bounds[at + 3] === 1,
+        bounds[at + 3] as Content,
         bounds[at + 2],
       );
     }

@@ -1,5 +1,5 @@
-import { CR, DEL, SPACE } from '../model/ascii.js';
-import type { RecordBatch } from './batch.js';
+import { CR, DEL, SPACE, TAB } from '../model/ascii.js';
+import { Content, type RecordBatch } from './batch.js';
 import type { ControlReader } from './carriage-control.js';
 
 /** The place of the first byte that is not printable ASCII, or `end`. Tests eight bytes a turn. */
@@ -32,16 +32,17 @@ export function splitLines(batch: RecordBatch, controls: ControlReader, lineEnd:
   const view = viewOf(data);
   const end = data.length;
   let start = 0;
-  let plain = true;
+  let content: Content = Content.Plain;
   for (let at = endOfPlainText(view, 0, end); at < end; at = endOfPlainText(view, at + 1, end)) {
     const byte = data[at];
     const pair = byte === CR && byte !== lineEnd && at + 1 < end && data[at + 1] === lineEnd;
     if (byte === lineEnd || pair) {
-      controls.addLine(batch, start, at, plain);
+      controls.addLine(batch, start, at, content);
       if (pair) at++;
       start = at + 1;
-      plain = true;
-    } else plain = false;
+      content = Content.Plain;
+    } else if (byte !== TAB) content = Content.Mixed;
+    else if (content === Content.Plain) content = Content.Tabbed;
   }
-  if (start < end) controls.addLinePart(batch, start, end, plain, endsFile);
+  if (start < end) controls.addLinePart(batch, start, end, content, endsFile);
 }

@@ -65,7 +65,7 @@ test('/PAGES gives the pages of the whole run', () =>
   }));
 
 test('plain lines, which the engine hurries through, give the bytes that any others would', () =>
-  check(300, textOf('a', 'word', '0', '-', '1', '+', ' ', '\n', '\n ', '\n\n'), options, async (text, chosen) => {
+  check(300, textOf('a', 'word', '0', '-', '1', '+', ' ', '\t', '\n', '\n ', '\n\n'), options, async (text, chosen) => {
     const accented = await formatted(text.replaceAll('a', 'é'), chosen);
     expect((await formatted(text, chosen)).text).toBe(accented.text.replaceAll('é', 'a'));
   }));
