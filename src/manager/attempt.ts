@@ -156,7 +156,7 @@ export class Attempt {
     } else if (request === 'RESUME_TASK' && this.phase === 'resuming') {
       this.resumed = reply;
       if (errors) this.pauseWanted = true;
-      else if (!this.pauseWanted || ownPause) this.onResumed?.();
+      else this.onResumed?.();
       this.phase = errors || pauses ? 'paused' : this.aligns ? 'aligning' : 'printing';
     } else if (request === 'PAUSE_TASK' && this.phase === 'pausing') this.phase = 'paused';
     else if (pauses && (this.phase === 'printing' || aligned)) this.phase = 'paused';

@@ -97,7 +97,7 @@ async function resume(
   attempt.resume(resumeItems(positioning), () => {
     taken = true;
     applyChanges();
-    if (!positioning.align) executor.want(executor.queue.wanted === 'stopped' ? 'stopped' : 'started');
+    if (!positioning.align && !attempt.pauseWanted) executor.want(executor.queue.wanted === 'stopped' ? 'stopped' : 'started');
   });
   await executor.until(() => attempt.phase !== 'resuming', REPOSITION_MS);
   const { resumed } = attempt;
