@@ -39,10 +39,7 @@ const { outputFiles } = await build({
   format: 'iife',
   globalName: 'commands',
   minifyWhitespace: true,
-  external: [
-    ...Object.keys(dependencies).filter((name) => name !== INLINED),
-    ...(existsSync('src/manager/run.ts') ? [] : ['../manager/run.js']),
-  ],
+  external: Object.keys(dependencies).filter((name) => name !== INLINED),
   define: { VERSION: JSON.stringify(version), 'import.meta.url': 'importMeta.url' },
 });
 const ascii = (text) => text.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
