@@ -1,5 +1,5 @@
 import { MalformedCommand } from '../dcl/malformed.js';
-import { flag, valued } from '../dcl/qualifiers.js';
+import { flag, refused, valued } from '../dcl/qualifiers.js';
 import { command } from './command.js';
 import { FILE_QUALIFIERS, JOB_PAGE_QUALIFIERS, SCHEDULING_QUALIFIERS } from './tables/job.js';
 import { ENTRY_NUMBER, operandAs, QUEUE_NAME } from './tables/names.js';
@@ -14,7 +14,7 @@ export default command({
     noCheckpoint: flag('forget the checkpoint, so that the whole job prints again', {
       alias: { name: 'NOCHECKPOINT' },
     }),
-    noDelete: flag('stop retaining the job for the sake of its deleted files', { alias: { name: 'NODELETE' } }),
+    nodelete: { ...refused('is not supported: PRINT/DELETE removed the file when the job was made'), negated: undefined },
     ...FILE_QUALIFIERS,
     ...JOB_PAGE_QUALIFIERS,
     ...SCHEDULING_QUALIFIERS,
@@ -28,7 +28,7 @@ export default command({
   async run({ options, operands }, session) {
     if (Object.keys(options).length === 0)
       throw new MalformedCommand('INSFQUAL', 'say what to change, such as /RELEASE');
-    const { noCheckpoint, noDelete, ...changes } = options;
+    const { noCheckpoint, nodelete, ...changes } = options;
     const entries = operands.map((entry) => operandAs(ENTRY_NUMBER, entry));
     const client = await session.client();
     return {

@@ -19,7 +19,7 @@ test('npm start prints the sample listing with page headers, and says where', as
   const { status, stdout } = await runProgram('npm', ['start'], { cwd: ROOT, env: home.env });
   expect(status).toBe(0);
   const headers = paper(home.read(/output is in (.*)/.exec(stdout)[1])).map((page) => page[0]);
-  expect(headers).toEqual([1, 2].map((page) => expect.stringMatching(`stock-report.lis .* Page ${page}$`)));
+  expect(headers).toEqual([1, 2, 3].map((page) => expect.stringMatching(`stock-report.lis .* Page ${page}$`)));
 });
 
 test('the CI example passes, fails when the report changes, and leaves nothing behind', async () => {

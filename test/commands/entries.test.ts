@@ -77,14 +77,8 @@ describe('set-entry', () => {
       expect(results[2 * index + 1].json, typed).toMatchObject([expected]);
   });
 
-  test('--release frees a held job, and --no-delete drops its claim to be retained', async () => {
-    const home = await twoJobs();
-    const [released, , kept] = await script(home, [
-      'SET ENTRY 2 --release --json',
-      'PRINT/QUEUE=Q/DELETE a',
-      'SET ENTRY 3 --no-delete --json',
-    ]);
-    expect([released.json[0].status, kept.json[0].files[0].delete]).toEqual(['pending', false]);
+  test('--release frees a held job', async () => {
+    expect(await (await twoJobs()).json('set-entry', 2, '--release')).toMatchObject([{ status: 'pending' }]);
   });
 
   test('with nothing to change is malformed', async () => {

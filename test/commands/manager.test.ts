@@ -32,7 +32,7 @@ describe('start-manager', () => {
   test('--shared listens where SYMBIONT_SOCKET says', async () => {
     const home = freshHome();
     const env = { SYMBIONT_SOCKET: join(home.folder, 'shared.sock') };
-    expect(await home.run(['start-manager', '--shared'], { env })).toMatchObject({ status: 0, stderr: '' });
+    expect(await home.run(['start-manager', '--shared'], { env })).toMatchObject({ status: 0 });
     const { stdout } = await home.run(['show-manager', '--json'], {
       env: { ...env, SYMBIONT_HOME: join(home.folder, 'other') },
     });

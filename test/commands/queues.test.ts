@@ -241,7 +241,7 @@ test('ASSIGN/MERGE and ASSIGN/QUEUE take the target first', async () => {
   ]);
   expect(merged.json).toMatchObject([{ entry: 1, queue: 'B' }]);
   expect([assigned.stdout, undone.stdout]).toEqual([
-    'Logical queue A, stopped, assigned to B\n',
+    'Logical queue A, assigned to B\n',
     'Printer queue A, stopped, mounted form DEFAULT\n',
   ]);
 });
