@@ -6,8 +6,9 @@ import { readDelta } from '../dcl/times.js';
 import { checkLineLength, splitAt, splitLine, unquote } from '../dcl/words.js';
 import { type Condition, ConditionError } from '../model/condition.js';
 import { LIMITS } from '../model/limits.js';
+import { type Ending, EXIT, fail } from './ending.js';
 import { findRefusal, loadProcedure, type Procedure, placeOf } from './procedure-files.js';
-import { type Ending, EXIT, fail, runCommand } from './run-command.js';
+import { runCommand } from './run-command.js';
 import type { ProcessSession } from './session.js';
 import { report, writeLines } from './terminal.js';
 

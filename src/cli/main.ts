@@ -2,7 +2,8 @@ import { kindOf } from '../commands/files/look-up.js';
 import { readLimited } from '../commands/files/named-files.js';
 import { shellWords, unquote } from '../dcl/words.js';
 import { LIMITS } from '../model/limits.js';
-import { asksForJson, EXIT, fail, runCommand } from './run-command.js';
+import { EXIT, fail } from './ending.js';
+import { asksForJson, runCommand } from './run-command.js';
 import { ProcessSession } from './session.js';
 import { flushed, writeLines } from './terminal.js';
 

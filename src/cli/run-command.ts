@@ -2,21 +2,13 @@ import type { Outcome } from '../commands/command.js';
 import { FileFinder, typeOf } from '../commands/files/look-up.js';
 import { writeNamedFile } from '../commands/files/named-files.js';
 import { checkComplete, readCommandLine } from '../dcl/command-line.js';
-import { MalformedCommand } from '../dcl/malformed.js';
 import type { Surroundings } from '../dcl/qualifier-words.js';
 import { findVerb } from '../dcl/verb-words.js';
 import { hasDeviceScheme } from '../devices/names.js';
-import { type Condition, toCondition } from '../model/condition.js';
+import type { Condition } from '../model/condition.js';
+import { type Ending, EXIT, fail } from './ending.js';
 import type { ProcessSession } from './session.js';
 import { jsonText, report, textOfLines, writeLines, writeRaw } from './terminal.js';
-
-export const EXIT = { done: 0, failed: 1, malformed: 2, interrupted: 130 } as const;
-
-/** How a command ended. Its messages have been shown. */
-export interface Ending {
-  exit: number;
-  condition?: Condition;
-}
 
 function surroundingsOf(words: readonly string[]): Surroundings {
   const finder = new FileFinder();
@@ -48,32 +40,6 @@ async function present({ value, lines = [], bytes, file }: Outcome, json: boolea
   }
 }
 
-/** A shell expands `$PRINT` to nothing. */
-function withShellHint(condition: Condition, words: readonly string[]): Condition {
-  const isLikely =
-    /^NO(?:SUCH|DST)QUE$/.test(condition.ident) && words.some((word) => /(?:^|[=:])SYS(?:$|\/)/i.test(word));
-  if (!isLikely || /shell/.test(condition.message)) return condition;
-  return {
-    ...condition,
-    message: `${condition.message}; a shell turns SYS$PRINT into SYS, so write 'SYS$PRINT' in single quotes`,
-  };
-}
-
-/** Shows an error in the forms that the command asked for. `context` says where in a procedure it arose. */
-export async function fail(
-  error: unknown,
-  { json = false, words = [] as readonly string[], context = [] as Condition[] } = {},
-): Promise<Ending> {
-  const condition = withShellHint(toCondition(error, 'DCL', 'UNEXPECTED'), words);
-  await report(condition, ...context);
-  if (json)
-    await writeRaw('stdout', jsonText({ error: { ident: condition.ident, message: condition.message } })).catch(
-      () => {},
-    );
-  if (error instanceof MalformedCommand) return { exit: EXIT.malformed, condition };
-  return { exit: condition.ident === 'INTERRUPT' ? EXIT.interrupted : EXIT.failed, condition };
-}
-
 /** For a command that fails before its qualifiers have been read. */
 export function asksForJson(words: readonly string[]): boolean {
   const end = words.includes('--') ? words.indexOf('--') : words.length;
@@ -96,7 +62,7 @@ export async function runCommand(
     await report(condition, ...more, ...context);
     return { exit: EXIT.failed, condition };
   } catch (error) {
-    return await fail(error, { json: session.json, words, context });
+    return await fail(error, { json: session.json, context });
   } finally {
     session.endCommand();
   }

@@ -5,6 +5,7 @@ import { connect } from '../control/client.js';
 import type { Client, ConnectOptions } from '../control/verbs.js';
 import { type Condition, ConditionError } from '../model/condition.js';
 import { printable } from '../model/text.js';
+import { EXIT } from './ending.js';
 import { isTerminal, report, startProgress, textOfLines, writeLines, writeRaw, writingTo } from './terminal.js';
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
@@ -82,10 +83,14 @@ export class ProcessSession implements Session {
     return done ? undefined : value;
   }
 
-  private readonly abort = (): void => this.interrupt?.abort();
+  /** A second Ctrl-C ends a command that the first could not. */
+  private readonly abort = (): void => {
+    if (this.interrupt?.signal.aborted) process.exit(EXIT.interrupted);
+    this.interrupt?.abort();
+  };
 
   interruption(): AbortSignal {
-    if (!this.interrupt) process.once('SIGINT', this.abort);
+    if (!this.interrupt) process.on('SIGINT', this.abort);
     this.interrupt ??= new AbortController();
     return this.interrupt.signal;
   }

@@ -14,7 +14,10 @@ export default command({
     noCheckpoint: flag('forget the checkpoint, so that the whole job prints again', {
       alias: { name: 'NOCHECKPOINT' },
     }),
-    nodelete: { ...refused('is not supported: PRINT/DELETE removed the file when the job was made'), negated: undefined },
+    nodelete: {
+      ...refused('is not supported: PRINT/DELETE removed the file when the job was made'),
+      negated: undefined,
+    },
     ...FILE_QUALIFIERS,
     ...JOB_PAGE_QUALIFIERS,
     ...SCHEDULING_QUALIFIERS,
@@ -36,7 +39,6 @@ export default command({
         ...changes,
         entries,
         checkpoint: noCheckpoint && false,
-        delete: noDelete && false,
       }),
     };
   },

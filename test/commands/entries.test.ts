@@ -40,7 +40,9 @@ describe('show-entry', () => {
       '         On stopped generic printer queue G',
       '',
     ]);
-    expect(plain.stdout).toContain('Pending (queue stopped');
+    expect(plain.stdout).toContain(
+      'Pending (queue stopped)\n         On stopped printer queue Q\n         START/QUEUE Q',
+    );
     expect(files.stdout).toBe(`${plain.stdout}         File: a.lis /COPIES=2\n`);
     expect(full.stdout).toMatch(/\n {9}Submitted \d+-[A-Z]{3}-\d{4} \d\d:\d\d \/NOTE="Hi" \/PRIORITY=100\n {9}File:/);
   });

@@ -32,7 +32,7 @@ export const QUEUE_CASES = [
 
 /** What only a stopped queue takes. */
 export const STOPPED_QUEUE_CASES = [
-  ['--on tcp://127.0.0.1:9', '/ON="tcp://127.0.0.1:9"', { device: 'tcp://127.0.0.1:9' }],
+  ['--on dir:out/a', '/ON="dir:out/a"', { device: expect.stringMatching(/^dir:\/.*\/out\/a$/) }],
   [
     '--autostart-on NODE::LPA0:',
     '/AUTOSTART_ON=(NODE::LPA0:,OTHER::LPA0:)',

@@ -18,13 +18,20 @@ export const ENTRY_HEADING = [
 
 export const UNDER_ROW = ' '.repeat(9);
 
+/** A reason is a few words that fit a job's row, and after a colon the particulars and the cure. */
+function pendingReason({ status, reason }: Entry): [cause?: string, particulars?: string] {
+  const [, cause, particulars] = (status === 'pending' && reason?.match(/^(.*?)(?:: (.*))?$/s)) || [];
+  return [cause, particulars];
+}
+
 function statusOf(entry: Entry, { brief }: Detail): [text: string, tone?: Tone] {
   const until = heldUntil(entry);
+  const [cause] = pendingReason(entry);
   switch (entry.status) {
     case 'printing':
       return [`Printing${position(entry)}`, 'good'];
     case 'pending':
-      return [entry.reason && !brief ? `Pending (${entry.reason})` : 'Pending'];
+      return [cause && !brief ? `Pending (${cause})` : 'Pending'];
     case 'holding':
       return [until ? `Holding until ${until}` : 'Holding', 'warning'];
     case 'retained':
@@ -111,13 +118,22 @@ export function entryDetails(entry: Entry, { brief, files, full }: Detail): stri
     return filled(UNDER_ROW.length, [name, ...fileQualifiers(file)]);
   };
   const lines = [...(full ? submission(entry) : []), ...(full || files ? entry.files.flatMap(fileLines) : [])];
-  if (entry.status !== 'retained' || brief) return lines;
-  const saysWhy = entry.errors?.some(({ message }) => entry.reason === message);
+  if (brief) return lines;
+  const explained = (text = ''): string[] => filled(UNDER_ROW.length, text.split(' ').filter(Boolean));
+  if (entry.status !== 'retained') return [...explained(pendingReason(entry)[1]), ...lines];
+  // The errors themselves stand under the row already.
+  const reason = (entry.errors ?? []).reduce(
+    (rest, error) => rest.replace(formatCondition(error), ''),
+    entry.reason ?? '',
+  );
   const ending = [
-    !saysWhy && entry.reason,
     entry.completed && `Completed ${formatTime(new Date(entry.completed))} on queue ${entry.executor ?? entry.queue}`,
     full && entry.output && `Output is in ${entry.output}`,
     ...(full ? (entry.notices ?? []).map(formatCondition) : []),
   ];
-  return [...lines, ...ending.flatMap((line) => (line ? UNDER_ROW + line : []))];
+  return [
+    ...explained(reason.replace(/^[; ]+/, '')),
+    ...lines,
+    ...ending.flatMap((line) => (line ? UNDER_ROW + line : [])),
+  ];
 }

@@ -124,7 +124,7 @@ export function queueDisplay(queues: Queue[], detail: Detail & { summary?: boole
     ...(index > 0 ? [''] : []),
     heading(queue),
     ...(queue.description && !detail.brief ? [`  <${queue.description}>`] : []),
-    ...(queue.reason && !detail.brief ? [`  ${queue.state}: ${queue.reason}`] : []),
+    ...(queue.reason && !detail.brief ? [`  (${queue.reason})`] : []),
     ...(detail.full ? attributes(queue) : []),
     ...(detail.summary ? ['', jobSummary(queue)] : jobTable(queue, detail)),
   ]);
