@@ -50,7 +50,7 @@ export class Typesetter {
   /** The operators that draw the page's text. Their fonts are added to the document's current page. */
   set(page: StruckPage, { left, top }: Sheet): string {
     this.current = undefined;
-    this.operators = [`BT ${((100 * COLUMN) / (FONT_SIZE * ADVANCE)).toFixed(4)} Tz`];
+    this.operators = [`BT ${stretchedTo(1)}`];
     const underlines: string[] = [];
     for (const [number, line] of page.entries()) {
       if (!line) continue;
@@ -80,8 +80,8 @@ export class Typesetter {
       if (!glyphs) {
         // It shows as an empty box, but can still be found and copied.
         const text = Buffer.from(`\ufeff${String.fromCodePoint(first)}`, 'utf16le').swap16();
-        const box = `${columnsOf(first) || 1}${place.slice(1)} <0000> Tj`;
-        this.operators.push(`/Span <</ActualText <${text.toString('hex')}>>> BDC ${box} EMC`);
+        const box = `${stretchedTo(columnsOf(first) || 1)} ${place} <0000> Tj`;
+        this.operators.push(`/Span <</ActualText <${text.toString('hex')}>>> BDC ${box} EMC ${stretchedTo(1)}`);
         continue;
       }
       for (; column < end; column++) {
@@ -104,6 +104,11 @@ export class Typesetter {
     this.current = face;
     return face;
   }
+}
+
+/** The operator that makes each glyph so many columns wide. */
+function stretchedTo(columns: number): string {
+  return `${((100 * columns * COLUMN) / (FONT_SIZE * ADVANCE)).toFixed(4)} Tz`;
 }
 
 function* underlinedSpans({ underlined }: StruckLine): Generator<[first: number, count: number]> {

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { FileOptions } from '../model/job.js';
+import { type FileOptions, JOB_NAME_LENGTH } from '../model/job.js';
 import { LIMITS } from '../model/limits.js';
 import { printable } from '../model/text.js';
 import { LpdError } from './protocol.js';
@@ -19,8 +19,6 @@ const FORMATS: Record<string, FileOptions> = {
   p: { header: true },
   r: { carriageControl: 'fortran' },
 };
-
-const JOB_NAME_LENGTH = 39;
 
 /** The protocol is older than UTF-8, and clients send both it and Latin-1. */
 export function wireText(bytes: Buffer): string {

@@ -42,7 +42,14 @@ test.each([
   const { output, pages } = await json('print', '--queue', 'PDF', '--wait', ...options, sample);
   const found = await pagesIn(output);
   expect(found.length).toBe(pages);
-  expect(squeezed(found)).toEqual(squeezed(paper((await ok('preview', ...options, sample)).bytes)));
+  // nroff's bullet is an o struck over a plus, and both are in the PDF.
+  const bulleted = found.map((lines) =>
+    lines
+      .join('\n')
+      .replace(/^\+(.*)\no$/gm, 'o$1')
+      .split('\n'),
+  );
+  expect(squeezed(bulleted)).toEqual(squeezed(paper((await ok('preview', ...options, sample)).bytes)));
   await ok('preview', ...options, '--output', 'preview.pdf', sample);
   expect(read('preview.pdf', 'latin1')).toBe(readFileSync(output, 'latin1'));
 });

@@ -74,7 +74,8 @@ test('a remote user removes only their own jobs, and root is no operator', async
 test('one queue prints to another through lpd:, formatted once', async () => {
   const { port, ok, json, read, write } = await lpdHome();
   await ok('initialize-queue', 'REMOTE', '--on', `lpd://127.0.0.1:${port}/LP`, '--start');
-  await ok('print', '--queue', 'REMOTE', '--wait', '--header', write('report.lis', 'text\n'));
+  write('report.lis', 'text\n');
+  await ok('print', '--queue', 'REMOTE', '--wait', '--header', 'report.lis');
   await ok('start-queue', 'LP');
   const { output, name } = await json('synchronize', '--entry', 2);
   expect([name, read(output)]).toEqual(['REPORT', (await ok('preview', '--header', 'report.lis')).stdout]);
