@@ -7,12 +7,13 @@ import type { StruckLine, StruckPage } from './struck-pages.js';
 const FONT_SIZE = 11;
 /** The width of every glyph in DejaVu Sans Mono, in ems. */
 const ADVANCE = 1233 / 2048;
-const BASELINE = 9.2;
-const UNDERLINE = { drop: 2, thickness: 0.6 };
+const BASELINE = 9.7;
+const UNDERLINE = { drop: 1.8, thickness: 0.6 };
 
 /** The part of pdfkit's embedded font that is used here. Its `text` shapes every word, and takes many times as long. */
 interface EmbeddedFont {
   id: string;
+  widths: number[];
   ref(): PDFKit.PDFKitReference;
   encode(text: string): [glyphs: string[], positions: unknown];
 }
@@ -24,6 +25,8 @@ class Typeface {
   constructor(document: PDFKit.PDFDocument, name: string) {
     document.font(createRequire(import.meta.url).resolve(`dejavu-fonts-ttf/ttf/${name}.ttf`));
     this.font = (document as unknown as { _font: EmbeddedFont })._font;
+    // pdfkit leaves the missing glyph's width in font units, so readers would take it to overlap its neighbour.
+    this.font.widths[0] = ADVANCE * 1000;
   }
 
   /** The glyph's two bytes as they stand in a PDF string. Empty if the font lacks the character. */
