@@ -71,6 +71,8 @@ export class Sequence {
     await this.separate(flags, 'FILE_FLAG');
     await this.separate(flags, 'FILE_BURST');
     await this.run('FILE_SETUP_2', { move: () => sheet.eject(!passall) });
+    // Only a user's routine can leave the page in use, and the file then goes on below its text.
+    if (sheet.paper.state.opened) sheet.endLine(false);
   }
 
   async information(): Promise<void> {

@@ -67,12 +67,13 @@ export class Sheet {
     this.outlet.add({ bytes, marks: false, pagesEnded: 0 });
   }
 
-  /** Ends a job that gets no final form feed: its last line is ended, and its blank lines are sent. */
-  endLine(): void {
+  /** For a page that gets no form feed: its last line is ended, and its blank lines are sent. */
+  endLine(endsPage = true): void {
     const engine = new FormatEngine(sheetLayout(this.context.items, true));
     engine.restore(this.paper.state);
     engine.endLine();
-    this.outlet.add({ bytes: engine.take().bytes, marks: false, pagesEnded: engine.state.opened ? 1 : 0 });
+    const { opened } = engine.state;
+    this.outlet.add({ bytes: engine.take().bytes, marks: opened && !endsPage, pagesEnded: Number(opened && endsPage) });
     this.paper.state = initialState();
   }
 

@@ -80,7 +80,7 @@ describe('the output routine', () => {
         device: 'Plotter #2?',
       },
     );
-    expect((await queue()).deviceStatus).toEqual(['TERMINAL', 'REMOTE']);
+    expect((await queue()).deviceStatus).toEqual(['REMOTE', 'TERMINAL']);
     await printed('a\x1bPq#\x1b\\b\n');
     await printed('raw\n', { passall: true });
     await client.stopQueue({ name: 'LP', next: true });
