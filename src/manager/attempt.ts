@@ -47,6 +47,7 @@ export interface AttemptSetting {
   stream: Stream;
   form: Form;
   printing: QueuePrinting;
+  announcement?: string;
   jobs: Jobs;
   spool: Spool;
   onEnd(end: AttemptEnd): void;
@@ -169,6 +170,7 @@ export class Attempt {
     const path = setting.spool.path(job.spool, taskPlace(job, task).file);
     if (existsSync(path)) items.FILE_IDENTIFICATION = path;
     else items.MESSAGE_VECTOR = [remark('NOSPOOLFILE', `the spooled copy ${path} is gone; print the file again`, 'E')];
+    items.ANNOUNCEMENT = setting.announcement;
     if (first) items.CHECKPOINT_DATA = this.start.checkpoint;
     if (first && this.restarting) items.REQUEST_CONTROL.push('RESTARTING');
     this.startedPaused = this.pauseWanted;

@@ -292,7 +292,8 @@ export class Executor implements StreamUser {
     }
     const { jobs, spool } = parts;
     const onEnd = (end: AttemptEnd): void => this.attemptEnded(job, end);
-    const setting = { stream, form, printing: queue.settings, jobs, spool, onEnd };
+    const announcement = parts.catalog.names.get('PSM$ANNOUNCE')?.value;
+    const setting = { stream, form, announcement, printing: queue.settings, jobs, spool, onEnd };
     const attempt = new Attempt(job, job.restartAt !== undefined, queue.wanted === 'paused', setting);
     this.attempt = attempt;
     const restartAt = job.restartAt ?? { task: 1 };

@@ -65,13 +65,18 @@ export function writeCheckpoint(
   return { checkpoint: JSON.stringify(checkpoint), restartAt: { task, page: top?.page ?? 1 } };
 }
 
+/** A printer's buffer can hold a great many tiny pages, and repeating a few of those is no harm. */
+const MANY_POINTS = 4096;
+const TINY_PAGE_BYTES = 64;
+
 /** The restart points of the output that is still on its way, or could yet be lost. */
 export class RestartPoints {
   private points: RestartPoint[] = [];
 
   add(point: RestartPoint, offset: number): void {
     point.offset = offset;
-    this.points.push(point);
+    const crowded = this.points.length > MANY_POINTS && offset - (this.points.at(-1)?.offset ?? 0) < TINY_PAGE_BYTES;
+    if (!crowded) this.points.push(point);
   }
 
   clear(): void {

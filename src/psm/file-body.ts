@@ -1,7 +1,7 @@
 import { effectOnPaper } from '../format/escapes.js';
 import { initialState } from '../format/state.js';
 import { type Condition, ConditionError } from '../model/condition.js';
-import type { ResumeItems } from '../smb/messages.js';
+import type { ResumeItems, TaskItems } from '../smb/messages.js';
 import { type Checkpoint, paginationOf, type RestartPoint, readerOf } from './checkpoints.js';
 import type { Delivery } from './delivery.js';
 import { openInput, type TaskContext } from './inputs.js';
@@ -223,6 +223,7 @@ export class FileBody {
       await this.context.control.step();
     }
     if (tail.length > 0) sheet.paper.markedUnseen = effectOnPaper(tail).marks;
+    this.notices = passallNotices(this.context.items);
   }
 
   private restartPoint(top: PageTop): RestartPoint {
@@ -234,4 +235,14 @@ export class FileBody {
     reader: this.reader,
     pagination: paginationOf(this.context.items),
   });
+}
+
+function passallNotices({ PRINT_CONTROL, FIRST_PAGE, LAST_PAGE }: TaskItems): Condition[] {
+  const unused = [
+    PRINT_CONTROL.includes('PAGE_HEADER') && '/HEADER',
+    PRINT_CONTROL.includes('DOUBLE_SPACE') && '/SPACE',
+    (FIRST_PAGE ?? LAST_PAGE) !== undefined && '/PAGES',
+  ].filter(Boolean);
+  const message = `/PASSALL formats nothing, so it was sent without ${unused.join(' and ')}`;
+  return unused.length > 0 ? [{ facility: 'PSM', severity: 'W', ident: 'PASSALL', message }] : [];
 }

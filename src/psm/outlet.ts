@@ -11,6 +11,9 @@ import { type Slice, type Slicing, type Span, Unwritten } from './unwritten.js';
 /** A slow device gets small writes, but formatting for it in such small steps would only waste time. */
 const LEAST_BATCH_BYTES = 16 * 1024;
 
+/** A page takes more memory than its bytes, and a file can be nothing but form feeds. */
+const MOST_SPANS = 1024;
+
 /** A pause waits for the end of the line, unless the line is longer than any printer's. */
 const LONGEST_UNBROKEN_BYTES = 4096;
 
@@ -66,7 +69,12 @@ export class Outlet {
   /** Whether it is time to `flush`. */
   get due(): boolean {
     const full = this.unwritten.length >= Math.max(LEAST_BATCH_BYTES, this.slicing.size);
-    return full || this.control.paused || Date.now() - this.flushedAt > LONGEST_HOLD_MILLISECONDS;
+    return (
+      full ||
+      this.unwritten.spanCount >= MOST_SPANS ||
+      this.control.paused ||
+      Date.now() - this.flushedAt > LONGEST_HOLD_MILLISECONDS
+    );
   }
 
   add(piece: Piece, restart?: Span['restart']): void {
@@ -107,6 +115,7 @@ export class Outlet {
       await this.send(this.unwritten.take(this.slicing));
     }
     this.unwritten.recycle();
+    await this.control.step();
     this.flushedAt = Date.now();
   }
 

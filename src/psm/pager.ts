@@ -84,6 +84,7 @@ export class Pager {
   /** Goes to the top of a page by formatting those before it. */
   async formatUpTo(page: number): Promise<void> {
     await this.seekNear(page);
+    if (page <= this.firstPage) return;
     while (this.top.page < page && (await this.next())) await this.context.control.step();
   }
 

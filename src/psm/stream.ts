@@ -14,7 +14,7 @@ import { Progress } from './progress.js';
 import type { Notifications, Replacements } from './routines.js';
 import { openSpooledCopy } from './spooled-file.js';
 import type { Station } from './station.js';
-import { type Outcome, Task } from './task.js';
+import { Task } from './task.js';
 import { Stopped } from './task-control.js';
 
 export interface StreamOptions {
@@ -48,7 +48,9 @@ export class Stream {
   /** The running task, or the last one while its job is still open. */
   private task: Task | undefined;
   private progress: Progress | undefined;
-  private running: Promise<Outcome | undefined> | undefined;
+  private running: Promise<void> | undefined;
+  /** How a stopped task ended, until the stop is answered with it. */
+  private stoppedEnding: Answer | undefined;
   private answering: Promise<void> = Promise.resolve();
 
   constructor(
@@ -60,11 +62,13 @@ export class Stream {
 
   receive(message: Message): void {
     // A stop cannot wait its turn: the request before it may be waiting for a blocked device.
-    if (message.request === 'RESET_STREAM') this.task?.control.stop(new Stopped('discard'));
-    if (message.request === 'STOP_TASK') this.task?.control.stop(stopOf(message));
+    const stop = stopIn(message);
+    const stoppedAtOnce = this.task;
+    if (stop) stoppedAtOnce?.control.stop(stop);
     this.answering = this.answering.then(async () => {
+      if (stop && this.task !== stoppedAtOnce) this.task?.control.stop(stop);
       const failed = (error: unknown): Answer => ({ errors: [toCondition(error, 'PSM', 'BADLOGIC')] });
-      this.send(message.request, await this.answer(message).catch(failed));
+      this.send(message.request, await (stop ? this.answerStop(message, stop) : this.answer(message)).catch(failed));
       if (message.request === 'START_TASK') this.runTask();
     });
   }
@@ -83,19 +87,23 @@ export class Stream {
         return this.pause();
       case 'RESUME_TASK':
         return this.resume(message.items);
-      case 'STOP_TASK':
-        Object.assign(this.routines.items, message.items);
-        await this.tell('stopTask');
-        return { errors: [message.items.STOP_CONDITION], ...(await this.stopTask(stopOf(message))) };
-      default: {
-        await this.tell(message.request === 'STOP_STREAM' ? 'stopStream' : 'resetStream');
-        const { errors, ...ended } = await this.stopTask(new Stopped('discard'));
-        const { station } = this;
-        this.station = undefined;
-        await this.briefly(station?.output.close());
-        return ended;
-      }
+      default:
+        throw new ConditionError('PSM', 'INVREQ', `unknown request ${message.request}`);
     }
+  }
+
+  private async answerStop({ request, items }: Message, stop: Stopped): Promise<Answer> {
+    if (request === 'STOP_TASK') {
+      Object.assign(this.routines.items, items);
+      await this.tell('stopTask');
+      return { errors: [items.STOP_CONDITION], ...(await this.taskEnding(stop)) };
+    }
+    await this.tell(request === 'STOP_STREAM' ? 'stopStream' : 'resetStream');
+    const { errors, ...ending } = await this.taskEnding(stop);
+    const { station } = this;
+    this.station = undefined;
+    await this.briefly(station?.output.close());
+    return ending;
   }
 
   private async start(items: StreamItems): Promise<Answer> {
@@ -158,17 +166,16 @@ export class Stream {
       this.running = undefined;
       this.progress = undefined;
       if (!task.jobOpen) this.task = undefined;
-      if (stopped) return ending;
-      this.send('TASK_COMPLETE', ending);
-      return undefined;
+      if (stopped) this.stoppedEnding = ending;
+      else this.send('TASK_COMPLETE', ending);
     });
   }
 
-  private async stopTask(stopped: Stopped): Promise<Answer> {
-    if (!this.task?.control.stopped) this.task?.control.stop(stopped);
-    const ending = await this.running;
-    const { task } = this;
+  private async taskEnding(stopped: Stopped): Promise<Answer> {
+    await this.running;
+    const { task, stoppedEnding: ending } = this;
     this.task = undefined;
+    this.stoppedEnding = undefined;
     if (ending || !task) return ending ?? {};
     // The stop crossed the end of a task, and the job is still open for its next.
     const { stopped: _, ...outcome } = await task.endEarly(stopped);
@@ -232,6 +239,8 @@ export class Stream {
   }
 }
 
-function stopOf({ items: { STOP_CONDITION } }: Extract<Message, { request: 'STOP_TASK' }>): Stopped {
-  return new Stopped(STOP_CONDITION.ident === 'JOBREQUEUE' ? 'requeue' : 'abort', STOP_CONDITION);
+function stopIn({ request, items }: Message): Stopped | undefined {
+  if (request === 'RESET_STREAM' || request === 'STOP_STREAM') return new Stopped('discard');
+  if (request !== 'STOP_TASK') return undefined;
+  return new Stopped(items.STOP_CONDITION.ident === 'JOBREQUEUE' ? 'requeue' : 'abort', items.STOP_CONDITION);
 }

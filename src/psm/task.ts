@@ -126,6 +126,7 @@ export class Task {
     const { delivery } = this.run;
     const stopped = error instanceof Stopped ? error : undefined;
     if (stopped) delivery.cancel().catch(console.error);
+    if (stopped) this.outlet.ignoreSheets();
     const closingInput = this.body.close().catch(() => {});
     if (error instanceof MustStartOver) {
       await delivery.abandon();
@@ -248,7 +249,6 @@ export class Task {
     const { control, run, station } = this;
     if (control.stopped?.kind === 'discard') throw control.stopped;
     control.goOn();
-    this.outlet.ignoreSheets();
     let taken = run.delivery.taken();
     let progressAt = Date.now();
     const watch = setInterval(() => {

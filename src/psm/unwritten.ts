@@ -40,6 +40,10 @@ export class Unwritten {
     return this.buffer.length - this.position;
   }
 
+  get spanCount(): number {
+    return this.spans.length;
+  }
+
   /** The spans not yet written in full. */
   remaining(): Span[] {
     return this.spans.slice(this.firstSpan);

@@ -150,6 +150,11 @@ describe('the result', () => {
     expect((await formatted(ownPages(100))).notices).toEqual({});
   });
 
+  test('says what /PASSALL left undone', async () => {
+    const { text, notices } = await formatted('a\n', { passall: true, header: true, pages: { last: 1 } });
+    expect([text, notices.PASSALL]).toEqual(['a\n', expect.stringContaining('without /HEADER and /PAGES')]);
+  });
+
   test('says when /PAGES selects nothing', async () => {
     const { text, notices } = await formatted('a\n', { pages: { first: 3 } });
     expect([text, notices.NOPAGES]).toEqual(['', expect.stringContaining('only 1 page')]);

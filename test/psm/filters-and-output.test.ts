@@ -166,6 +166,7 @@ describe('the output routine', () => {
           log('stuck');
           return Status.PENDING;
         },
+        stopTask: () => delay(50),
         cancel() { log('cancel'); report(stuck, new Error('cancelled')); },
       });
       await print();`,
