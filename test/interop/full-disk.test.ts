@@ -1,39 +1,29 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { numberedBytes, testDevice } from '../support/device.js';
 import { scratchFolder } from '../support/home.js';
+import { killManager } from '../support/processes.js';
+import { managed } from '../support/slow-queue.js';
 
-/** A disk of 1 MiB, mounted in a namespace of its own and reached through the process that holds that. */
-async function smallDisk() {
-  const folder = scratchFolder();
-  // Resolving links leads out of the namespace, to this twin.
-  writeFileSync(join(folder, 'out.txt'), '');
-  const script = 'mount -t tmpfs -o size=1m none "$0" && echo mounted && exec cat';
-  const holder = spawn('unshare', ['--map-root-user', '--mount', 'sh', '-c', script, folder]);
-  onTestFinished(() => void holder.kill());
-  const [said] = await Promise.race([once(holder.stdout, 'data'), once(holder.stderr, 'data')]);
-  expect(String(said)).toBe('mounted\n');
-  return `/proc/${holder.pid}/root${folder}`;
-}
+test('a full disk refuses the new job, and those already accepted still print, also after a crash', async () => {
+  const disk = scratchFolder();
+  execFileSync('mount', ['-t', 'tmpfs', '-o', 'size=8m', 'tmpfs', disk]);
+  onTestFinished(() => void execFileSync('umount', ['--lazy', disk]));
+  const { client, submit, ended, home } = await managed({ SYMBIONT_HOME: join(disk, 'home') });
+  await client.initializeQueue({ name: 'LP', device: 'null:' });
+  const jobs = [];
+  for (let count = 0; count < 100; count++) jobs.push(await submit('text\n'));
 
-test.each([
-  ['dir:DISK', 900_000],
-  ['file:DISK/out.txt', 900_000],
-  ['pdf:DISK', 900_000],
-  ['pdf:DISK', 730_000],
-])('on %s, a disk filled by %i other bytes stalls the job until there is room', async (name, filler) => {
-  const disk = await smallDisk();
-  writeFileSync(join(disk, 'filler'), Buffer.alloc(filler));
-  const data = numberedBytes(300_000);
-  const { print, trouble, troubles } = await testDevice(name.replace('DISK', disk));
-  const printing = print(data);
-  await expect.poll(() => trouble()?.reason).toMatch(/no space left on device/);
+  await expect(submit(Buffer.alloc(9_000_000, 'x'))).rejects.toMatchObject({ ident: 'DISKFULL' });
+  expect(readdirSync(join(home, 'spool'))).toHaveLength(100);
+  expect(() => writeFileSync(join(disk, 'filler'), Buffer.alloc(9_000_000))).toThrow(/ENOSPC/);
+  await expect(submit('small')).rejects.toMatchObject({ ident: 'DISKFULL' });
+  await killManager(client);
+  await client.startQueue({ name: 'LP' });
+  for (const entry of jobs) expect((await ended(entry)).status).toBe('completed');
+
   rmSync(join(disk, 'filler'));
-  const output = await printing;
-  const withRoom = await (await testDevice(name.replace('DISK', scratchFolder()))).print(data);
-  expect(readFileSync(output).equals(readFileSync(withRoom))).toBe(true);
-  expect([readdirSync(disk), troubles]).toEqual([[basename(output)], [expect.anything(), undefined]]);
+  expect((await ended(await submit('again'))).status).toBe('completed');
+  expect(readdirSync(join(home, 'spool'))).toEqual([]);
 });

@@ -6,8 +6,10 @@ import { tcpPrinter } from './printer.js';
 export const FIXED_TIME = '2001-02-03T04:05:06.000Z';
 
 /** A fresh manager and a client of it. */
-export async function managed() {
-  const home = freshHome();
+export async function managed(env = {}) {
+  const home = freshHome(env);
+  // A manager takes its environment from whoever starts it.
+  if (Object.keys(env).length > 0) await home.ok('start-manager');
   const client = await connect({ home: home.home });
   onTestFinished(() => client.close());
   const queue = async (name = 'LP') => (await client.showQueue({ name }))[0];

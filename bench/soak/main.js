@@ -1,0 +1,165 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { connect } from '../../dist/index.js';
+import { Ledger } from './ledger.js';
+import { flakyPrinter } from './printer.js';
+
+// Each round is one kill -9 of the manager or a symbiont; most add a fault of the printer or the disk.
+
+const number = (value) => ({ type: 'string', default: String(value) });
+const { values } = parseArgs({ options: { rounds: number(1000), seed: number(1) } });
+const rounds = Number(values.rounds);
+const DISK_BYTES = 48 * 1024 ** 2;
+const MOST_QUEUED = 8;
+const DRAIN_MS = 180_000;
+
+/** Gives whole numbers below a bound. Each user has a sequence of its own, so timing does not change the choices. */
+function seeded(seed) {
+  let state = seed;
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * bound);
+  };
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'symbiont-soak-'));
+const [disk, output] = [join(folder, 'disk'), join(folder, 'output')];
+const home = join(disk, 'home');
+mkdirSync(disk);
+const mounted = process.getuid() === 0;
+if (mounted) execFileSync('mount', ['-t', 'tmpfs', '-o', `size=${DISK_BYTES}`, 'tmpfs', disk]);
+else console.log('The disk will not be filled: mounting a small one needs root, or `unshare -rm npm run soak`.');
+
+const ledger = new Ledger();
+const printer = await flakyPrinter((page) => ledger.notePrinted(page));
+const client = await connect({ home });
+const counts = {};
+const faults = [];
+const count = (what) => {
+  counts[what] = (counts[what] ?? 0) + 1;
+};
+
+/** The refusals that the faults explain are counted; any other is a finding. */
+function expected(error) {
+  if (['CONNLOST', 'DISKFULL', 'NOTSTORED'].includes(error.ident)) count(`requests ended by ${error.ident}`);
+  else faults.push(`unexpected ${error.ident}: ${error.message}`);
+}
+
+/** Plays the operator, who releases what repeated faults have made the manager retain. Gives the jobs in the queues. */
+async function tend() {
+  const jobs = await client.showEntry();
+  for (const { entry, status, reason } of jobs) {
+    if (status !== 'retained') continue;
+    count('jobs retained, then released');
+    if (!/times with no progress/.test(reason)) faults.push(`entry ${entry} was retained: ${reason}`);
+    await client.setEntry({ entries: [entry], release: true });
+  }
+  return jobs;
+}
+
+let submitting = true;
+async function submitTo(queue, random) {
+  const submitter = await connect({ home });
+  for (; submitting; await sleep(random(60))) {
+    try {
+      if ((await submitter.showQueue({ name: queue }))[0].entries.length >= MOST_QUEUED) continue;
+      const { job, files } = ledger.newJob(queue, 1 + random(random(8) ? 10 : 400));
+      job.entry = (await submitter.print({ queue, name: job.name, files })).entry;
+      count('jobs acknowledged');
+    } catch (error) {
+      expected(error);
+    }
+  }
+  submitter.close();
+}
+
+function fillDisk() {
+  try {
+    writeFileSync(join(disk, 'filler'), Buffer.alloc(DISK_BYTES));
+  } catch (error) {
+    if (error.code !== 'ENOSPC') throw error;
+  }
+}
+
+const MISHAPS = [
+  ['printer resets', printer.reset],
+  ['printer stalls', printer.stall],
+  ['printer outages', printer.switchOff],
+  ...(mounted ? [['full disks', fillDisk]] : []),
+];
+
+async function round(random) {
+  const [mishap, before, after, victim] = [MISHAPS[random(8)], random(250), random(150), random(2)];
+  await sleep(before);
+  mishap?.[1]();
+  if (mishap) count(mishap[0]);
+  await sleep(after);
+  await tend().catch(expected);
+  const { pid, symbionts } = await client.showManager();
+  const symbiont = victim ? symbionts[0]?.pid : undefined;
+  process.kill(symbiont ?? pid, 'SIGKILL');
+  count(symbiont ? 'symbionts killed' : 'managers killed');
+  await sleep(20);
+  await client.showQueue().catch(expected);
+  await printer.mend();
+  rmSync(join(disk, 'filler'), { force: true });
+}
+
+function processesOfHome() {
+  return readdirSync('/proc').filter((pid) => {
+    try {
+      return readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`SYMBIONT_HOME=${home}\0`);
+    } catch {
+      return false;
+    }
+  });
+}
+
+const started = Date.now();
+try {
+  await client.setManager({ history: 1_000_000 });
+  await client.initializeQueue({ name: 'PAPER', device: printer.device, scheduleBySize: false, start: true });
+  await client.initializeQueue({ name: 'FOLDER', device: `dir:${output}`, scheduleBySize: false, start: true });
+  const random = seeded(Number(values.seed));
+  const submitters = ['PAPER', 'FOLDER'].map((queue) => submitTo(queue, seeded(random(2 ** 31))));
+  for (let done = 1; done <= rounds; done++) {
+    await round(random);
+    if (done % 100 === 0) console.log(`${done} rounds`);
+  }
+  submitting = false;
+  await Promise.all(submitters);
+  for (const deadline = Date.now() + DRAIN_MS; (await tend()).length > 0 && Date.now() < deadline; ) await sleep(100);
+
+  const completed = new Set(
+    (await client.accounting()).filter((job) => job.status === 'completed').map((job) => job.entry),
+  );
+  for (const { entry } of ledger.jobs.values())
+    if (entry && !completed.has(entry)) faults.push(`entry ${entry} did not complete`);
+  await client.stopManager();
+  faults.push(...ledger.faults(output));
+  faults.push(...readdirSync(join(home, 'spool')).map((name) => `${name} is left in the spool`));
+  faults.push(...processesOfHome().map((pid) => `process ${pid} is left over`));
+} finally {
+  submitting = false;
+  await client.stopManager();
+  printer.switchOff();
+  const log = readFileSync(join(home, 'manager.log'), 'utf8');
+  faults.push(
+    ...(log.match(/queue manager failed.*|the standard symbiont (exited with status [^0]|wrote|did not answer).*/g) ??
+      []),
+  );
+  writeFileSync(join(folder, 'manager.log'), log);
+  if (mounted) execFileSync('umount', ['--lazy', disk]);
+}
+
+console.table({ ...counts, 'pages on the printer': ledger.printed.size, 'pages repeated': ledger.repeatedPages });
+console.log(`${rounds} rounds with seed ${values.seed} took ${Math.round((Date.now() - started) / 1000)} s.`);
+if (faults.length === 0) rmSync(folder, { recursive: true });
+console.log(
+  faults.length === 0 ? 'Nothing was lost, and nothing is left over.' : `${faults.join('\n')}\nSee ${folder}.`,
+);
+process.exitCode = faults.length === 0 ? 0 : 1;

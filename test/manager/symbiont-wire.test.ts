@@ -1,0 +1,211 @@
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { DEVICE_STATUS_BITS, REPLIES } from '../../src/smb/messages.js';
+import { isAlive, killManager } from '../support/processes.js';
+import { puppetQueue } from '../support/puppet.js';
+import { managed } from '../support/slow-queue.js';
+
+const LOST = { restart: true, errors: [{ ident: 'DEVLOST', message: 'the line dropped' }] };
+const wrote = (writes) => ({ accounting: { pages: writes, reads: writes, writes } });
+const at = (task, page) => ({ checkpoint: `at ${page}`, restartAt: { task, page }, page });
+const saying = (pattern) => expect.stringMatching(pattern);
+
+describe('restarts', () => {
+  test('after a crash of the manager, the interrupted job goes first, from its checkpoint', async () => {
+    const { client, submit, answer, say, queue, ended } = await puppetQueue();
+    await submit('a', { copies: 3 });
+    await answer('START_TASK');
+    say('TASK_COMPLETE', wrote(2));
+    await answer('START_TASK');
+    say('TASK_STATUS', at(2, 5));
+    await expect.poll(async () => (await queue()).entries[0].page).toBe(5);
+    await submit('b', { priority: 255 });
+    await killManager(client);
+    await queue();
+    const restarted = { ENTRY_NUMBER: 1, TASK_NUMBER: 2, CHECKPOINT_DATA: 'at 5', REQUEST_CONTROL: ['RESTARTING'] };
+    expect(await answer('START_TASK')).toMatchObject(restarted);
+    say('TASK_COMPLETE', wrote(2));
+    const next = await answer('START_TASK');
+    expect([next.CHECKPOINT_DATA, next.REQUEST_CONTROL]).toEqual([undefined, []]);
+    say('TASK_COMPLETE', wrote(2));
+    expect(await ended(1)).toMatchObject({ status: 'completed', pages: 6 });
+  });
+
+  test('three failures in a row without progress retain the job, and the queue goes on', async () => {
+    const { submit, answer, say, ended } = await puppetQueue({ retain: 'none' });
+    const [first] = [await submit('a'), await submit('b')];
+    for (const page of [1, 1, 4, 4, 4, 4]) {
+      expect((await answer('START_TASK')).ENTRY_NUMBER).toBe(first);
+      say('TASK_COMPLETE', { ...LOST, ...at(1, page) });
+    }
+    expect(await ended(first)).toMatchObject({ status: 'retained', reason: saying(/3 times.*line dropped.*RELEASE/) });
+    expect((await answer('START_TASK')).ENTRY_NUMBER).toBe(2);
+  });
+
+  test('a /NORESTART job is retained with its page unless nothing was written, and a release goes on', async () => {
+    const { client, submit, answer, say, ended } = await puppetQueue();
+    await submit('a', { restart: false });
+    await answer('START_TASK');
+    say('TASK_COMPLETE', { ...LOST, ...wrote(0) });
+    await answer('START_TASK');
+    say('TASK_COMPLETE', { ...LOST, ...wrote(7), ...at(1, 6), page: 7 });
+    expect(await ended(1)).toMatchObject({ status: 'retained', page: 7, reason: saying(/page 7.*NORESTART/) });
+    await client.setEntry({ entries: [1], release: true });
+    expect((await answer('START_TASK')).CHECKPOINT_DATA).toBe('at 6');
+    say('TASK_COMPLETE', { ...LOST, ...wrote(1) });
+    await ended(1);
+    await client.setEntry({ entries: [1], release: true, checkpoint: false });
+    expect((await answer('START_TASK')).CHECKPOINT_DATA).toBeUndefined();
+  });
+
+  test('a restart without an error must go back, so it cannot loop', async () => {
+    const { submit, answer, say, ended } = await puppetQueue();
+    await submit('a');
+    for (const reply of [{ ...LOST, ...at(1, 9) }, at(1, 3), at(1, 3)]) {
+      await answer('START_TASK');
+      say('TASK_COMPLETE', { restart: true, ...reply });
+    }
+    expect((await ended(1)).errors).toMatchObject([{ ident: 'INVRESTART' }]);
+  });
+
+  test('a spooled copy that is gone is named in MESSAGE_VECTOR', async () => {
+    const { client, submit, answer, home } = await puppetQueue();
+    await submit('a', { hold: true });
+    rmSync(join(home, 'spool', readdirSync(join(home, 'spool'))[0]));
+    await client.setEntry({ entries: [1], release: true });
+    const items = await answer('START_TASK');
+    expect([items.FILE_IDENTIFICATION, items.MESSAGE_VECTOR[0].ident]).toEqual([undefined, 'NOSPOOLFILE']);
+  });
+});
+
+describe('messages that cross', () => {
+  test('a pause that crosses the end of a task starts the next task paused', async () => {
+    const { client, submit, answer, hear, say } = await puppetQueue();
+    await submit('a', { copies: 2 });
+    await answer('START_TASK', { page: 1 });
+    const pausing = client.stopQueue({ name: 'LP' });
+    await hear('PAUSE_TASK');
+    say('TASK_COMPLETE');
+    say('PAUSE_TASK', { page: 9 });
+    expect((await answer('START_TASK', { page: 1 })).REQUEST_CONTROL).toEqual(['PAUSE_COMPLETE']);
+    expect(await pausing).toMatchObject({ state: 'paused', page: 1 });
+  });
+
+  test.each([[['STOP_TASK', 'TASK_COMPLETE']], [['TASK_COMPLETE', 'STOP_TASK']], [['TASK_COMPLETE']]])(
+    'a requeue answered with %j loses no job and completes no other',
+    async (answers) => {
+      const { client, submit, answer, hear, say, queue } = await puppetQueue();
+      await submit('a');
+      await submit('b');
+      await answer('START_TASK');
+      const stopping = client.stopQueue({ name: 'LP', requeue: true, hold: true });
+      expect((await hear('STOP_TASK')).STOP_CONDITION.ident).toBe('JOBREQUEUE');
+      for (const request of answers) say(request);
+      await stopping;
+      await answer('START_TASK', { page: 3 });
+      await expect
+        .poll(async () => (await queue()).entries)
+        .toMatchObject([{ entry: 2, page: 3 }, { status: 'holding' }]);
+    },
+  );
+});
+
+describe('pauses', () => {
+  test('/OPERATOR pauses the queue with the request, and a refused move changes nothing', async () => {
+    const { client, submit, answer, reaches, queue } = await puppetQueue();
+    await submit('a', { operator: 'load green paper' });
+    expect((await answer('START_TASK', { page: 1 })).REQUEST_CONTROL).toEqual(['PAUSE_COMPLETE']);
+    await reaches('paused');
+    const failed = client.startQueue({ name: 'LP', forward: 2, backward: 5, closed: true }).catch((error) => error);
+    expect((await answer('RESUME_TASK', { errors: [{ ident: 'NOPAGE', message: 'no' }] })).RELATIVE_PAGE).toBe(-3);
+    expect((await failed).ident).toBe('NOPAGE');
+    expect(await queue()).toMatchObject({ state: 'paused', closed: false, reason: saying(/load green paper/) });
+    const resumed = client.startQueue({ name: 'LP' });
+    expect(await answer('RESUME_TASK', { page: 1 })).toEqual({ REQUEST_CONTROL: [] });
+    expect(await resumed).toEqual({ name: 'LP', state: 'busy', page: 1 });
+  });
+
+  test('a paused queue comes back with its job paused', async () => {
+    const { client, submit, answer, say, reaches, queue } = await puppetQueue();
+    await submit('a');
+    await answer('START_TASK');
+    say('TASK_STATUS', { ...at(1, 4), deviceStatus: ['PAUSE_TASK'], reason: 'next sheet' });
+    await reaches('paused');
+    await client.setQueue({ name: 'LP', description: 'stored after the pause' });
+    await killManager(client);
+    const shown = queue();
+    expect((await answer('START_TASK', { page: 4 })).REQUEST_CONTROL).toEqual(['RESTARTING', 'PAUSE_COMPLETE']);
+    expect(await shown).toMatchObject({ state: 'paused', reason: saying(/next sheet/), entries: [{ page: 4 }] });
+  });
+});
+
+describe('a symbiont that misbehaves', () => {
+  const GREET = `echo '{"request":"START_SYMBIONT","structureLevel":1,"streams":1}' >&3`;
+
+  test.each([
+    ['is missing', undefined, /not found/],
+    ['exits at once', 'echo "Error: no ribbon" >&2; exit 3', /exited with status 3 \(Error: no ribbon\)/],
+    ['never greets', 'sleep 100', /did not send START_SYMBIONT/],
+    ['never answers', `${GREET}; sleep 100`, /did not answer START_STREAM/],
+    ['writes nonsense', 'echo hello >&3; sleep 100', /nonsense.*hello/],
+    ['is of another level', `${GREET.replace('1', '2')}; sleep 100`, /structureLevel/],
+    ['writes an endless line', `${GREET}; cat /dev/zero >&3`, /line of more than/],
+    ['floods its output', 'yes', /did not send START_SYMBIONT/],
+  ])('and %s fails the start of its own queue, which says why', async (_, script, reason) => {
+    const { client, write, folder, queue, submit, ended } = await managed({ SYMBIONT_ANSWER_SECONDS: '1' });
+    const processor = script ? write('bad', `#!/bin/sh\n${script}\n`, { mode: 0o755 }) : join(folder, 'none');
+    await expect(client.initializeQueue({ name: 'LP', processor, start: true })).rejects.toThrow(reason);
+    expect(await queue()).toMatchObject({ state: 'stopped', reason: saying(reason) });
+    expect((await client.showManager()).symbionts).toMatchObject([{ queues: ['SYS$PRINT'] }]);
+    expect((await ended(await submit('a', { queue: 'SYS$PRINT' }))).status).toBe('completed');
+  });
+
+  test('and dies on every job is started five times, and then its queue stops with all its jobs', async () => {
+    const { submit, hear, die, reaches, queue, starts } = await puppetQueue();
+    for (const data of 'abc') await submit(data);
+    for (let death = 0; death < 5; death++) await hear('START_TASK').then(die);
+    await reaches('stopped');
+    const { reason, entries } = await queue();
+    expect(reason).toMatch(/exited with status 7.*START\/QUEUE LP/);
+    expect(entries.map((job) => job.status)).toEqual(['pending', 'pending', 'retained']);
+    expect(starts()).toBe(5);
+  });
+
+  test('and ignores an abort is killed, and the abort still holds', async () => {
+    const { client, submit, answer, ended } = await puppetQueue({}, { SYMBIONT_ANSWER_SECONDS: '2' });
+    const { pid } = (await client.showManager()).symbionts.find(({ queues }) => queues.includes('LP'));
+    await submit('a');
+    await answer('START_TASK');
+    await client.stopQueue({ name: 'LP', abort: true });
+    expect((await ended(1)).errors).toMatchObject([{ ident: 'JOBABORT' }]);
+    expect(isAlive(pid)).toBe(false);
+  });
+
+  test('with random messages never harms the manager, nor loses a job', async () => {
+    const { client, submit, write, home, read, queue } = await puppetQueue({ retain: 'all' });
+    const { pid } = await client.showManager();
+    const message = fc.record(
+      {
+        request: fc.constantFrom(...REPLIES, 'START_TASK', 'START_TASK'),
+        accounting: fc.record({ pages: fc.nat(), writes: fc.nat(1) }, { requiredKeys: [] }),
+        checkpoint: fc.option(fc.string()),
+        restartAt: fc.record({ task: fc.integer({ min: 1, max: 5 }), page: fc.nat(5) }),
+        deviceStatus: fc.subarray(DEVICE_STATUS_BITS.filter((bit) => !/STOP|PAUSE/.test(bit))),
+        errors: fc.array(fc.record({ ident: fc.string(), message: fc.string({ unit: 'binary' }) }), { maxLength: 1 }),
+        restart: fc.boolean(),
+      },
+      { requiredKeys: ['request'] },
+    );
+    const rounds = fc.sample(fc.tuple(fc.array(message, { minLength: 10 }), fc.json()), { seed: 8, numRuns: 150 });
+    for (const [round, [messages, nonsense]] of rounds.entries()) {
+      await submit('a', { copies: 2 });
+      for (const each of messages) write(`${JSON.stringify(each)}\n`);
+      if (round % 50 === 49) write(`${nonsense}\n`);
+    }
+    expect((await queue()).entries).toHaveLength(rounds.length);
+    expect((await client.showManager()).pid).toBe(pid);
+    expect(read(join(home, 'manager.log'))).toMatch(/completed[^\n]*retained/);
+  });
+});
