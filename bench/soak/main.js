@@ -93,7 +93,7 @@ const MISHAPS = [
 ];
 
 async function round(random) {
-  const [mishap, before, after, victim] = [MISHAPS[random(8)], random(250), random(150), random(2)];
+  const [mishap, before, after, victim] = [MISHAPS[random(8)], random(random(8) ? 250 : 1000), random(150), random(2)];
   await sleep(before);
   mishap?.[1]();
   if (mishap) count(mishap[0]);

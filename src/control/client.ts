@@ -17,20 +17,21 @@ const START_ATTEMPTS = 3;
  * whose manager has gone connects again for its next request.
  */
 export async function connect(options: ConnectOptions = {}): Promise<Client> {
-  const paths = homePaths(options.home);
   const socket = options.socket ? resolve(options.socket) : options.home ? undefined : namedSocket();
   const mayStart = options.autostart ?? socket === undefined;
   let closed: ConditionError | undefined;
 
   async function reach(start: boolean): Promise<Socket> {
     let found = socket ? await dial(socket) : undefined;
-    if (!socket || start) found ??= await dial(paths.socket);
-    for (let attempt = 0; !found && start && attempt < START_ATTEMPTS; attempt++) {
+    // The user of a shared manager may have no home at all.
+    const paths = found || (socket && !mayStart) ? undefined : homePaths(options.home);
+    if (paths) found = await dial(paths.socket);
+    for (let attempt = 0; paths && !found && start && attempt < START_ATTEMPTS; attempt++) {
       await (await import('./autostart.js')).startManager(paths);
       found = await dial(paths.socket);
     }
     if (found) return found;
-    const where = socket ? `at ${socket}; start it there, or unset SYMBIONT_SOCKET` : `in ${paths.home}`;
+    const where = paths ? `in ${paths.home}` : `at ${socket}; start-manager starts it, or unset SYMBIONT_SOCKET`;
     throw new ConditionError('JBC', 'JOBQUEDIS', `the queue manager is not running ${where}`);
   }
 

@@ -1,6 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import { ConditionError } from '../model/condition.js';
 
 /** Where a manager keeps each thing. */
 export interface HomePaths {
@@ -16,9 +17,16 @@ export interface HomePaths {
   output: string;
 }
 
+function stateFolder(): string {
+  try {
+    return process.env.XDG_STATE_HOME || join(homedir(), '.local/state');
+  } catch {
+    throw new ConditionError('JBC', 'BADHOME', 'this user has no home folder; set SYMBIONT_HOME or SYMBIONT_SOCKET');
+  }
+}
+
 export function homePaths(named?: string): HomePaths {
-  const { SYMBIONT_HOME, XDG_STATE_HOME } = process.env;
-  const home = resolve(named || SYMBIONT_HOME || join(XDG_STATE_HOME || join(homedir(), '.local/state'), 'symbiont'));
+  const home = resolve(named || process.env.SYMBIONT_HOME || join(stateFolder(), 'symbiont'));
   return {
     home,
     socket: join(home, 'control.sock'),

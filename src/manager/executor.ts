@@ -185,7 +185,8 @@ export class Executor implements StreamUser {
   onReply(reply: CheckedReply): void {
     const { request, errors, deviceStatus = [] } = reply;
     this.noteDeviceStatus(reply);
-    if (deviceStatus.includes('STOP_STREAM')) this.want('stopped', reply.reason ?? 'its symbiont asked to stop it');
+    if (deviceStatus.includes('STOP_STREAM'))
+      this.want('stopped', `${reply.reason ?? 'its symbiont asked to stop it'}; START/QUEUE ${this.name} starts it`);
     const paused = this.attempt ? this.attempt.receive(reply) : deviceStatus.includes('PAUSE_TASK');
     if (paused) this.pause(`${reply.reason ?? 'its symbiont paused it'}; START/QUEUE ${this.name} continues`);
     if (request === 'START_STREAM' && this.phase === 'opening') {

@@ -6,6 +6,11 @@ export function holdsOnlyCopy(job: { files: JobFile[] }): boolean {
   return job.files.some((file) => file.delete);
 }
 
+/** In milliseconds, for a job that ended at `end`. */
+export function retainedUntil(until: string | number, end: number): number {
+  return typeof until === 'number' ? end + until * 1000 : Date.parse(until);
+}
+
 /**
  * Whether a job that has ended stays in its queue, and until when if not for good. The first rule that keeps it wins:
  * `/DELETE`, then the queues' `/RETAIN`, then the job's own.
@@ -19,6 +24,6 @@ export function retention(
   if (end.failed && (holdsOnlyCopy(job) || queues.includes('error') || retain === 'error')) return {};
   if (queues.includes('all') || retain === 'always') return {};
   if (typeof retain === 'string') return undefined;
-  const until = typeof retain.until === 'number' ? end.time + retain.until * 1000 : Date.parse(retain.until);
+  const until = retainedUntil(retain.until, end.time);
   return until > end.time ? { until: new Date(until).toISOString() } : undefined;
 }

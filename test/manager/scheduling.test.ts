@@ -190,6 +190,9 @@ describe('retention', () => {
     await expect.poll(() => client.showEntry()).toMatchObject([{ entry: kept }]);
     await client.setEntry({ entries: [kept], release: true, retain: 'default', copies: 2 });
     expect(await ended(kept)).toMatchObject({ status: 'completed', pages: 2 });
+    const { entry } = await ended(await submit('c', { retain: 'always' }));
+    await client.setEntry({ entries: [entry], retain: { until: 0 } });
+    await expect.poll(() => client.showEntry()).toEqual([]);
   });
 
   test('deleting a queue takes its jobs, but not the only copy of a file', async () => {

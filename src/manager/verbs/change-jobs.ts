@@ -1,7 +1,8 @@
 import { splitFileOptions } from '../../control/print-files.js';
 import type { Requests } from '../../control/requests.js';
 import { applyChanges } from '../../model/changes.js';
-import { DEFAULT_PRIORITY, defaultJobName, type Entry, type JobFile } from '../../model/job.js';
+import { DEFAULT_PRIORITY, defaultJobName, type Entry, type JobFile, type JobRetention } from '../../model/job.js';
+import { holdsOnlyCopy, retainedUntil } from '../../model/retention.js';
 import { jobBlocks } from '../../model/scheduling.js';
 import type { JobRecord, StopOrder } from '../../store/store.js';
 import { requireRight } from '../access.js';
@@ -12,6 +13,18 @@ import { refuse, remark } from '../refusals.js';
 import { type Call, jobsToChange, SETTLE_MS } from './call.js';
 import { allowedPriority, checkPrintable, openQueue, withStoredNames } from './job-options.js';
 import { terminalToNotify } from './print.js';
+
+/** When a job that is already retained is to go. */
+function expiry(job: JobRecord, retain: JobRetention): string | undefined {
+  if (typeof retain === 'string') return undefined;
+  if (job.errors && holdsOnlyCopy(job)) {
+    refuse(
+      'ONLYCOPY',
+      `entry ${job.entry} is unprinted, and /DELETE removed its original; only DELETE/ENTRY removes it`,
+    );
+  }
+  return new Date(retainedUntil(retain.until, Date.parse(job.completed ?? job.submitted))).toISOString();
+}
 
 function changesFor(call: Call, job: JobRecord, request: Requests['setEntry']): Partial<JobRecord> {
   const { manager, caller } = call;
@@ -35,6 +48,10 @@ function changesFor(call: Call, job: JobRecord, request: Requests['setEntry']): 
   if (ofJob.name === null) changes.name = defaultJobName(job.files[0]?.specification ?? '');
   if ('priority' in ofJob) changes.priority = allowedPriority(call, ofJob.priority ?? DEFAULT_PRIORITY, queue);
   if (ofJob.notify) changes.terminal = terminalToNotify(call);
+
+  if (job.state === 'retained' && !release && ofJob.retain !== undefined) {
+    changes.retainedUntil = expiry(job, ofJob.retain ?? 'default');
+  }
 
   const changed = { ...job, ...changes };
   const shape = ({ files, form, jobCount }: JobRecord): string => JSON.stringify([files, form, jobCount]);

@@ -1,13 +1,14 @@
 import type { Requests } from '../../control/requests.js';
 import type { Positioning, QueueOutcome } from '../../control/verbs.js';
 import { errorFrom } from '../../control/wire.js';
+import { messageOf } from '../../model/condition.js';
 import type { ResumeItems } from '../../smb/messages.js';
 import type { JobRecord, QueueRecord, StopOrder } from '../../store/store.js';
 import { requireRight } from '../access.js';
 import type { Attempt } from '../attempt.js';
 import type { Executor } from '../executor.js';
 import type { Manager } from '../manager.js';
-import { refuse } from '../refusals.js';
+import { refuse, remark } from '../refusals.js';
 import { type Call, jobsToChange, SETTLE_MS } from './call.js';
 import { stopJob } from './change-jobs.js';
 import { allowedPriority, openQueue } from './job-options.js';
@@ -77,7 +78,16 @@ export async function startQueue(call: Call, request: Requests['startQueue']): P
   }
   if (moves && !paused) refuse('NOTPAUSED', `queue ${queue.name} is ${state} and has no paused job to reposition`);
   const applyChanges = planChanges(call, queue, changes, owner);
-  if (paused && !next) return resume(executor, paused, positioning, applyChanges);
+  if (paused && !next) {
+    // What the changes name may be deleted while the symbiont searches, so they are checked again.
+    return resume(executor, paused, positioning, () => {
+      try {
+        planChanges(call, queue, changes, owner)();
+      } catch (error) {
+        call.notice(remark('QUENOTMOD', `printing resumes, but the queue is unchanged: ${messageOf(error)}`, 'W'));
+      }
+    });
+  }
 
   applyChanges();
   const aborted = paused && stopJob(manager, paused.job, { kind: 'abort' });
@@ -97,7 +107,8 @@ async function resume(
   attempt.resume(resumeItems(positioning), () => {
     taken = true;
     applyChanges();
-    if (!positioning.align && !attempt.pauseWanted) executor.want(executor.queue.wanted === 'stopped' ? 'stopped' : 'started');
+    if (!positioning.align && !attempt.pauseWanted)
+      executor.want(executor.queue.wanted === 'stopped' ? 'stopped' : 'started');
   });
   await executor.until(() => attempt.phase !== 'resuming', REPOSITION_MS);
   const { resumed } = attempt;

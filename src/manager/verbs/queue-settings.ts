@@ -115,6 +115,9 @@ export function planChanges(
     if (changes.owner !== undefined) queue.owner = owner;
     manager.catalog.queues.save(queue);
     manager.settingsChanged(queue);
+    if (changes.protection && !settings.protection.system.includes('M')) {
+      call.notice(remark('OPERATORS', 'the SYSTEM class is the operators, who keep every right whatever it is given'));
+    }
     const missing = settings.separate.reset.filter((module) => !manager.libraries.read(settings.library, module));
     if (missing.length === 0) return;
     const message = `library ${settings.library} lacks reset module ${missing.join(', ')}; jobs fail until LIBRARY/INSERT adds it`;
