@@ -28,35 +28,54 @@ await build({
 });
 
 // A command is short, so start-up is most of its time, and loading ES modules in chunks doubles that. The commands are
-// one script, which runs only the verb that is named, and which src/cli/launch.ts loads with its compiled code.
+// one script, which src/cli/launch.ts loads with its compiled code. PRINT and PREVIEW each have a smaller one.
 const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 // This one is imported statically and is only an ES module, which early Node.js 20 cannot require.
 const INLINED = 'get-east-asian-width';
-const { outputFiles } = await build({
-  ...shared,
-  entryPoints: ['src/cli/main.ts'],
-  write: false,
-  format: 'iife',
-  globalName: 'commands',
-  minifyWhitespace: true,
-  external: Object.keys(dependencies).filter((name) => name !== INLINED),
-  define: { VERSION: JSON.stringify(version), 'import.meta.url': 'importMeta.url' },
+
+/** Leaves out the other verbs, and procedures and the prompt, which could run them. */
+const onlyVerb = (verb) => ({
+  name: 'only-verb',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\// }, ({ kind, importer, path }) => {
+      const isOther = kind === 'dynamic-import' && /(commands\/catalog|cli\/main)\.ts$/.test(importer);
+      return isOther && path !== `./${verb}.js` ? { external: true } : undefined;
+    }),
 });
-const ascii = (text) => text.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-const commands = ascii(`/* Includes ${INLINED}:
+
+async function commandScript(name, plugins) {
+  const { outputFiles } = await build({
+    ...shared,
+    entryPoints: ['src/cli/main.ts'],
+    write: false,
+    format: 'iife',
+    globalName: 'commands',
+    minifyWhitespace: true,
+    plugins,
+    external: Object.keys(dependencies).filter((dependency) => dependency !== INLINED),
+    define: { VERSION: JSON.stringify(version), 'import.meta.url': 'importMeta.url' },
+  });
+  const script = `/* May include ${INLINED}:
 ${readFileSync(new URL('license', import.meta.resolve(INLINED)), 'utf8')}*/
 (function (require, filename, importModule) {
 'use strict';
 const importMeta = { get url() { return require('node:url').pathToFileURL(filename).href; } };
 ${outputFiles[0].text.replaceAll(/\bimport\("/g, 'importModule("')}
 return commands;
-})`);
-writeFileSync('dist/commands.cjs', commands);
+})`.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  writeFileSync(`dist/${name}.cjs`, script);
+  return script;
+}
+
+const scripts = await Promise.all([
+  commandScript('commands', []),
+  ...['print', 'preview'].map((verb) => commandScript(verb, [onlyVerb(verb)])),
+]);
 
 await build({
   ...shared,
   entryPoints: ['src/cli/launch.ts'],
   outfile: 'dist/cli.cjs',
   format: 'cjs',
-  define: { BUNDLE_DIGEST: JSON.stringify(createHash('sha256').update(commands).digest('hex').slice(0, 16)) },
+  define: { BUNDLE_DIGEST: JSON.stringify(createHash('sha256').update(scripts.join()).digest('hex').slice(0, 16)) },
 });

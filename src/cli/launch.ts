@@ -27,17 +27,17 @@ function keep(script: Script, path: string): void {
 }
 
 /**
- * Runs the bundled commands. Compiling them is most of the time that a short command takes, so the first PRINT and the
- * first PREVIEW keep their compiled code beside the bundle. Other verbs start from that of PRINT.
+ * Runs the bundled commands. Compiling them is most of the time that a short command takes, so a script's first run
+ * keeps its compiled code beside it.
  */
 export function main(args: string[]): void {
-  const verb = /^(?:print|preview)\b/i.exec(args[0] ?? '')?.[0].toLowerCase();
-  const filename = `${__dirname}/commands.cjs`;
-  const cache = `${__dirname}/${verb ?? 'print'}-${BUNDLE_DIGEST}.cache`;
+  const name = /^(?:print|preview)\b/i.exec(args[0] ?? '')?.[0].toLowerCase() ?? 'commands';
+  const filename = `${__dirname}/${name}.cjs`;
+  const cache = `${__dirname}/${name}-${BUNDLE_DIGEST}.cache`;
   const cachedData = readIfThere(cache);
   // The bundle is ASCII, and Latin-1 is the quickest way to read that.
   const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
-  if (verb && (!cachedData || script.cachedDataRejected)) {
+  if (!cachedData || script.cachedDataRejected) {
     process.on('exit', (status) => status === 0 && keep(script, cache));
   }
   // Code from a cache cannot use import() itself.
