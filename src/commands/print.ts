@@ -1,3 +1,4 @@
+import { MalformedCommand } from '../dcl/malformed.js';
 import { OURS, refused, toggle, valued } from '../dcl/qualifiers.js';
 import { text } from '../dcl/values.js';
 import { awaitJob, TIME_OUT } from './awaited-job.js';
@@ -43,6 +44,8 @@ export default command({
       characteristics,
       ...job
     } = await selectFiles(operands, options, session);
+    if (wait === false && timeOut !== undefined)
+      throw new MalformedCommand('CONFLICT', '/NOWAIT and /TIME_OUT cannot be used together');
     const client = await session.client();
     const entry = await client.print({
       ...job,

@@ -14,6 +14,7 @@ import { type Condition, ConditionError, codeOf, messageOf } from '../model/cond
 import type { FileOptions, JobOptions } from '../model/job.js';
 import { LIMITS } from '../model/limits.js';
 import { printable } from '../model/text.js';
+import { isoTime } from '../model/time.js';
 import type { PrintFile, PrintRequest } from './verbs.js';
 
 /** A file that was found readable. Nothing is held open until `chunks` is read. */
@@ -94,7 +95,7 @@ function findFile(file: PrintFile, options: FileOptions): SourceFile {
     return {
       options,
       specification: file.specification ?? 'SYS$INPUT',
-      modified: new Date().toISOString(),
+      modified: isoTime(new Date()),
       chunks: () => (data instanceof Uint8Array ? [data] : data),
     };
   }
@@ -105,7 +106,7 @@ function findFile(file: PrintFile, options: FileOptions): SourceFile {
   return {
     options,
     specification,
-    modified: stats.mtime.toISOString(),
+    modified: isoTime(stats.mtime),
     regular,
     chunks: () => (regular ? readRegular(path, stats.size) : readSpecial(path)),
   };

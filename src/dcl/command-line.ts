@@ -53,7 +53,7 @@ export interface Invocation<Rows extends Table = Table> {
 }
 
 function isDashed(word: string): boolean {
-  return /^-(?:-.|[a-z])/is.test(word);
+  return /^-(?:-.|[A-Za-z])/s.test(word);
 }
 
 class CommandLine {

@@ -1,6 +1,6 @@
 /** Makes a name or note safe for a printer, terminal or log: each control or line-breaking character becomes `?`. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, '?');
+  return text.replace(/[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, '?');
 }
 
 export function plural(count: number, noun: string): string {

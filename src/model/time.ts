@@ -6,3 +6,18 @@ export function formatTime(time: Date, zone: 'local' | 'utc' = 'local'): string 
   const clock = [shown.getUTCHours(), shown.getUTCMinutes()].map((part) => String(part).padStart(2, '0')).join(':');
   return `${shown.getUTCDate()}-${MONTHS[shown.getUTCMonth()]}-${shown.getUTCFullYear()} ${clock}`;
 }
+
+/** As `toISOString`, which first loads the time zones and so adds milliseconds to a short command. */
+export function isoTime(time: Date): string {
+  const year = time.getUTCFullYear();
+  if (!(year >= 1000 && year <= 9999)) return time.toISOString();
+  const parts = [
+    time.getUTCMonth() + 1,
+    time.getUTCDate(),
+    time.getUTCHours(),
+    time.getUTCMinutes(),
+    time.getUTCSeconds(),
+  ];
+  const [month, day, ...clock] = parts.map((part) => String(part).padStart(2, '0'));
+  return `${year}-${month}-${day}T${clock.join(':')}.${String(time.getUTCMilliseconds()).padStart(3, '0')}Z`;
+}

@@ -1,5 +1,7 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readTime } from '../../src/dcl/times.js';
+import { isoTime } from '../../src/model/time.js';
 
 const NOW = new Date(2026, 10, 16, 11, 24, 42);
 
@@ -29,3 +31,11 @@ test.each(['', '+', 'soon', '31-FEB-2026', '1-XXX-2026', '24:00', '+1:60', '2026
   '"%s" is not',
   (text) => expect(readTime(text, NOW)).toBeUndefined(),
 );
+
+test('isoTime agrees with toISOString', () => {
+  const dates = fc.date({ min: new Date('0900-01-01'), max: new Date('+010100-01-01'), noInvalidDate: true });
+  fc.assert(
+    fc.property(dates, (date) => isoTime(date) === date.toISOString()),
+    { seed: 1 },
+  );
+});
