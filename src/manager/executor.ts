@@ -1,4 +1,5 @@
 import { type Condition, toCondition } from '../model/condition.js';
+import { ANNOUNCEMENT_NAME } from '../model/names.js';
 import type { QueueState } from '../model/queue.js';
 import type { Printer } from '../model/scheduling.js';
 import type { DeviceStatusBit } from '../smb/messages.js';
@@ -293,7 +294,7 @@ export class Executor implements StreamUser {
     }
     const { jobs, spool } = parts;
     const onEnd = (end: AttemptEnd): void => this.attemptEnded(job, end);
-    const announcement = parts.catalog.names.get('PSM$ANNOUNCE')?.value;
+    const announcement = parts.catalog.names.get(ANNOUNCEMENT_NAME)?.value;
     const setting = { stream, form, announcement, printing: queue.settings, jobs, spool, onEnd };
     const attempt = new Attempt(job, job.restartAt !== undefined, queue.wanted === 'paused', setting);
     this.attempt = attempt;

@@ -48,3 +48,6 @@ export function matchesWildcard(pattern: string, name: string): boolean {
   }
   return wanted.slice(at).every((character) => character === '*');
 }
+
+/** The one stored name that holds text, for the top bar of flag pages, rather than a queue or a device. */
+export const ANNOUNCEMENT_NAME = 'PSM$ANNOUNCE';

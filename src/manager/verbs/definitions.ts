@@ -1,7 +1,7 @@
 import type { Requests } from '../../control/requests.js';
 import type { Characteristic, LogicalName } from '../../control/verbs.js';
 import { changeGeometry, checkGeometry, DEFAULT_FORM, type Form } from '../../model/form.js';
-import { checkName, nameKey } from '../../model/names.js';
+import { ANNOUNCEMENT_NAME, checkName, nameKey } from '../../model/names.js';
 import type { JobRecord, QueueRecord } from '../../store/store.js';
 import { requireOperator } from '../access.js';
 import type { Table } from '../catalog.js';
@@ -106,7 +106,8 @@ export function showCharacteristic(
 
 export function define({ manager: { catalog }, caller, cwd }: Call, request: Requests['define']): LogicalName {
   requireOperator(caller, 'define a name');
-  const logical = { name: checkName('logical', request.name), value: valueToDefine(request.value, cwd) };
+  const name = checkName('logical', request.name);
+  const logical = { name, value: name === ANNOUNCEMENT_NAME ? request.value : valueToDefine(request.value, cwd) };
   if (catalog.translations(logical.value).some((step) => nameKey(step) === logical.name)) {
     refuse('LOGLOOP', `${logical.name} would lead back to itself; DEASSIGN removes a name`);
   }
