@@ -123,7 +123,7 @@ export function entryDetails(entry: Entry, { brief, files, full }: Detail): stri
   if (entry.status !== 'retained') return [...explained(pendingReason(entry)[1]), ...lines];
   // The errors themselves stand under the row already.
   const reason = (entry.errors ?? []).reduce(
-    (rest, error) => rest.replace(formatCondition(error), ''),
+    (rest, error) => rest.replace(`: ${formatCondition(error)}`, '').replace(formatCondition(error), ''),
     entry.reason ?? '',
   );
   const ending = [
