@@ -12,6 +12,7 @@ interface Size {
 const SIZES: Size[] = [
   { font: LARGE_FONT, across: 3, down: 2, gap: 3 },
   { font: LARGE_FONT, across: 2, down: 1, gap: 2 },
+  { font: LARGE_FONT, across: 2, down: 1, gap: 1 },
   { font: LARGE_FONT, across: 1, down: 1, gap: 2 },
   { font: LARGE_FONT, across: 1, down: 1, gap: 1 },
   { font: SMALL_FONT, across: 1, down: 1, gap: 1 },

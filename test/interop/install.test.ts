@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freshHome, ROOT, runProgram, scratchFolder } from '../support/home.js';
@@ -26,12 +26,29 @@ async function checkPrinting(bin) {
   await run('initialize-queue', 'ARCHIVE', '--on', 'pdf:archive');
   await run('start-queue', 'ARCHIVE');
   expect(home.read(JSON.parse(await run('symbiont', 'PRINT/WAIT/JSON/QUEUE=ARCHIVE a')).output)).toMatch(/^%PDF/);
+  const processor = home.write('own.mjs', readFileSync(join(ROOT, 'examples/symbionts/page-header.mjs')));
+  await run('initialize-queue', 'OWN', '--on', 'file:own.txt', '--processor', processor, '--start');
+  await run('print', '--wait', '--header', '--queue', 'OWN', 'a.lis');
+  expect(home.read('own.txt')).toContain('-'.repeat(132));
   expect(await run('stop-queue', '--help')).toContain('--requeue');
   await run('symbiont', 'stop-manager');
 }
 
+/** Type-checks the example symbionts, the JavaScript ones too, against the package in this folder's node_modules. */
+async function checkTypes(folder) {
+  cpSync(join(ROOT, 'examples/symbionts'), folder, { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules/@types'), join(folder, 'node_modules/@types'));
+  const examples = readdirSync(folder).filter((name) => /\.m[jt]s$/.test(name));
+  expect(examples).toHaveLength(5);
+  const options = ['--noEmit', '--strict', '--allowJs', '--checkJs', '--module', 'nodenext', '--types', 'node'];
+  const { status, stdout } = await runProgram(join(ROOT, 'node_modules/.bin/tsc'), [...options, ...examples], {
+    cwd: folder,
+  });
+  expect([status, stdout]).toEqual([0, '']);
+}
+
 test(
-  'installed globally from npm pack, it prints and has its man pages',
+  'installed globally from npm pack, it prints and has its man pages and types',
   async () => {
     const [source, prefix] = [await clone(), scratchFolder()];
     await succeed('npm', ['ci', '--prefer-offline', '--no-audit'], { cwd: source });
@@ -42,6 +59,7 @@ test(
     });
     await checkPrinting(join(prefix, 'bin'));
     expect(readdirSync(join(prefix, 'share/man/man1'))).toEqual(readdirSync(join(source, 'man')));
+    await checkTypes(join(prefix, 'lib'));
   },
   INSTALL_TIME,
 );
