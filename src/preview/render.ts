@@ -9,9 +9,9 @@ import { checkGeometry } from '../model/form.js';
 import { DEFAULT_PRIORITY, defaultJobName } from '../model/job.js';
 import { DEFAULT_QUEUE } from '../model/queue.js';
 import { UserRoutines } from '../psm/calls.js';
-import { bytesOfDescriptor, type OpenBytes } from '../psm/spooled-file.js';
+import { bytesOfDescriptor, type OpenBytes } from '../psm/input/spooled-file.js';
 import type { Station } from '../psm/station.js';
-import { type JobRun, Task } from '../psm/task.js';
+import { type JobRun, Task } from '../psm/task/task.js';
 import { checkCharset, checkEncoding } from '../records/encodings.js';
 import { type PrintableJob, taskCount, taskItems, taskPlace } from '../smb/tasks.js';
 

@@ -1,9 +1,9 @@
 import type { DeviceStatusBit, Reply } from '../smb/messages.js';
-import type { RestartPoint } from './checkpoints.js';
-import type { CheckpointFields } from './delivery.js';
-import { NEXT_SHEET } from './outlet.js';
+import type { RestartPoint } from './output/checkpoints.js';
+import type { CheckpointFields } from './output/delivery.js';
+import { NEXT_SHEET } from './output/outlet.js';
 import type { Station } from './station.js';
-import type { Task } from './task.js';
+import type { Task } from './task/task.js';
 
 type Status = Omit<Reply, 'stream' | 'request'>;
 

@@ -1,7 +1,7 @@
 import type { DeviceTrouble } from '../devices/device.js';
 import type { ModuleReader } from '../model/modules.js';
 import type { UserRoutines } from './calls.js';
-import type { Output } from './output.js';
+import type { Output } from './output/user-output.js';
 
 /** What one stream prints with, and what it remembers from job to job. */
 export interface Station {

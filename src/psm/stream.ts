@@ -8,13 +8,13 @@ import { ConditionError, codeOf, toCondition } from '../model/condition.js';
 import { sendToJobController } from '../smb/index.js';
 import type { Message, Reply, ResumeItems, StreamItems, TaskItems } from '../smb/messages.js';
 import { UserRoutines } from './calls.js';
-import { openUserOutput } from './output.js';
-import { asksForMove } from './positioning.js';
+import { openSpooledCopy } from './input/spooled-file.js';
+import { openUserOutput } from './output/user-output.js';
 import { Progress } from './progress.js';
 import type { Notifications, Replacements } from './routines.js';
-import { openSpooledCopy } from './spooled-file.js';
 import type { Station } from './station.js';
-import { Task } from './task.js';
+import { asksForMove } from './task/positioning.js';
+import { Task } from './task/task.js';
 import { Stopped } from './task-control.js';
 
 export interface StreamOptions {

@@ -1,20 +1,21 @@
-import { effectOnPaper } from '../format/escapes.js';
-import { initialState } from '../format/state.js';
-import { type Condition, ConditionError } from '../model/condition.js';
-import type { ResumeItems, TaskItems } from '../smb/messages.js';
-import { type Checkpoint, paginationOf, type RestartPoint, readerOf } from './checkpoints.js';
-import type { Delivery } from './delivery.js';
-import { openInput, type TaskContext } from './inputs.js';
+import { effectOnPaper } from '../../format/escapes.js';
+import { initialState } from '../../format/state.js';
+import { type Condition, ConditionError } from '../../model/condition.js';
+import type { ResumeItems, TaskItems } from '../../smb/messages.js';
+import { openInput } from '../input/open-input.js';
+import { Pager } from '../input/pager.js';
+import { PageIndex, type PageTop, START_OF_FILE } from '../input/pages.js';
+import type { RecordSource } from '../input/record-source.js';
+import type { SpooledFile } from '../input/spooled-file.js';
+import { type Checkpoint, paginationOf, type RestartPoint, readerOf } from '../output/checkpoints.js';
+import type { Delivery } from '../output/delivery.js';
+import type { Outlet } from '../output/outlet.js';
+import type { TaskContext } from '../task-context.js';
+import { type Move, Stopped } from '../task-control.js';
 import { fileLayout } from './layouts.js';
-import type { Outlet } from './outlet.js';
 import { pageHeadings } from './page-heading.js';
-import { Pager } from './pager.js';
-import { PageIndex, type PageTop, START_OF_FILE } from './pages.js';
 import { findPage } from './positioning.js';
-import type { RecordSource } from './record-source.js';
 import type { Sheet } from './sheet.js';
-import type { SpooledFile } from './spooled-file.js';
-import { type Move, Stopped } from './task-control.js';
 
 /** Thrown from wherever the task waits, to take it to another page. */
 export class Moved extends Error {

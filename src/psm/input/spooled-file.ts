@@ -1,12 +1,12 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { type Condition, ConditionError, messageOf } from '../model/condition.js';
-import type { CarriageControl } from '../model/job.js';
-import { INDEX_STRIDE } from '../records/batch.js';
-import { BlockReader, type ByteSource } from '../records/blocks.js';
-import { isUnconverted } from '../records/encodings.js';
-import { FileRecords } from '../records/file-records.js';
-import { type FileLayout, survey } from '../records/survey.js';
-import type { TaskItems } from '../smb/messages.js';
+import { type Condition, ConditionError, messageOf } from '../../model/condition.js';
+import type { CarriageControl } from '../../model/job.js';
+import { INDEX_STRIDE } from '../../records/batch.js';
+import { BlockReader, type ByteSource } from '../../records/blocks.js';
+import { isUnconverted } from '../../records/encodings.js';
+import { FileRecords } from '../../records/file-records.js';
+import { type FileLayout, survey } from '../../records/survey.js';
+import type { TaskItems } from '../../smb/messages.js';
 import type { RecordSource } from './record-source.js';
 
 export type OpenBytes = ByteSource & { close(): void };

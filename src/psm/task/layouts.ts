@@ -1,7 +1,7 @@
-import type { Layout } from '../format/state.js';
-import { HEADER_LINES } from '../model/form.js';
-import { findCharset, isUnconverted } from '../records/encodings.js';
-import type { TaskItems } from '../smb/messages.js';
+import type { Layout } from '../../format/state.js';
+import { HEADER_LINES } from '../../model/form.js';
+import { findCharset, isUnconverted } from '../../records/encodings.js';
+import type { TaskItems } from '../../smb/messages.js';
 
 export function fileLayout(items: TaskItems, implied: boolean): Layout {
   const bits = items.PRINT_CONTROL;

@@ -1,4 +1,4 @@
-import type { RecordBatch } from '../records/batch.js';
+import type { RecordBatch } from '../../records/batch.js';
 
 /** Where the engine's records come from: an input routine, supplied or the user's. */
 export interface RecordSource {

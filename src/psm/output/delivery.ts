@@ -1,8 +1,8 @@
-import type { JobFacts } from '../devices/device.js';
-import type { Reply } from '../smb/messages.js';
+import type { JobFacts } from '../../devices/device.js';
+import type { Reply } from '../../smb/messages.js';
+import type { Station } from '../station.js';
 import { type RestartPoint, RestartPoints, writeCheckpoint } from './checkpoints.js';
-import type { OutputJob } from './output.js';
-import type { Station } from './station.js';
+import type { OutputJob } from './user-output.js';
 
 export type CheckpointFields = Pick<Reply, 'checkpoint' | 'restartAt'>;
 

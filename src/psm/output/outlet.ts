@@ -1,11 +1,11 @@
-import { CR, FF, LF } from '../model/ascii.js';
-import type { TaskItems } from '../smb/messages.js';
+import { CR, FF, LF } from '../../model/ascii.js';
+import type { TaskItems } from '../../smb/messages.js';
+import { filterOutput } from '../input/filters.js';
+import { LONGEST_HOLD_MILLISECONDS } from '../input/formatter.js';
+import type { Piece } from '../input/pages.js';
+import type { Station } from '../station.js';
+import type { TaskControl } from '../task-control.js';
 import type { Delivery } from './delivery.js';
-import { filterOutput } from './filters.js';
-import { LONGEST_HOLD_MILLISECONDS } from './formatter.js';
-import type { Piece } from './pages.js';
-import type { Station } from './station.js';
-import type { TaskControl } from './task-control.js';
 import { type Slice, type Slicing, type Span, Unwritten } from './unwritten.js';
 
 /** A slow device gets small writes, but formatting for it in such small steps would only waste time. */

@@ -1,4 +1,4 @@
-import type { FormatState } from '../format/state.js';
+import type { FormatState } from '../../format/state.js';
 
 /** The top of a page of the file. Without `key`, the start of the file. */
 export interface PageTop {

@@ -1,7 +1,7 @@
-import { Output } from '../format/output.js';
-import { continuesCharacter, FF, LF } from '../model/ascii.js';
+import { Output } from '../../format/output.js';
+import { continuesCharacter, FF, LF } from '../../model/ascii.js';
+import type { Piece } from '../input/pages.js';
 import type { RestartPoint } from './checkpoints.js';
-import type { Piece } from './pages.js';
 
 /** A piece, once its bytes are in the buffer. */
 export interface Span extends Omit<Piece, 'bytes' | 'next'> {

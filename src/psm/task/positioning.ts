@@ -1,11 +1,11 @@
-import { PageSearch } from '../format/page-search.js';
-import { ConditionError } from '../model/condition.js';
-import { printable } from '../model/text.js';
-import { findEncoding, isUnconverted } from '../records/encodings.js';
-import type { ResumeItems, TaskItems } from '../smb/messages.js';
-import type { Pager } from './pager.js';
-import type { PageTop } from './pages.js';
-import type { TaskControl } from './task-control.js';
+import { PageSearch } from '../../format/page-search.js';
+import { ConditionError } from '../../model/condition.js';
+import { printable } from '../../model/text.js';
+import { findEncoding, isUnconverted } from '../../records/encodings.js';
+import type { ResumeItems, TaskItems } from '../../smb/messages.js';
+import type { Pager } from '../input/pager.js';
+import type { PageTop } from '../input/pages.js';
+import type { TaskControl } from '../task-control.js';
 
 /** Whether a resume asks for more than to go on. */
 export function asksForMove(items: ResumeItems): boolean {

@@ -1,7 +1,7 @@
-import { LF } from '../model/ascii.js';
-import { RecordBatch } from '../records/batch.js';
-import { ControlReader } from '../records/carriage-control.js';
-import { splitLines } from '../records/lines.js';
+import { LF } from '../../model/ascii.js';
+import { RecordBatch } from '../../records/batch.js';
+import { ControlReader } from '../../records/carriage-control.js';
+import { splitLines } from '../../records/lines.js';
 import type { RecordSource } from './record-source.js';
 
 function batchOfLines(lines: string[]): RecordBatch {

@@ -1,10 +1,10 @@
-import { LF } from '../model/ascii.js';
-import { Content, type Control, RecordBatch } from '../records/batch.js';
-import type { TaskItems } from '../smb/messages.js';
-import { type UserRoutines, wrongAnswer } from './calls.js';
+import { LF } from '../../model/ascii.js';
+import { Content, type Control, RecordBatch } from '../../records/batch.js';
+import type { TaskItems } from '../../smb/messages.js';
+import { type UserRoutines, wrongAnswer } from '../calls.js';
+import { type ControlPart, type FilterRecord, Status } from '../routines.js';
+import type { TaskControl } from '../task-control.js';
 import type { RecordSource } from './record-source.js';
-import { type ControlPart, type FilterRecord, Status } from './routines.js';
-import type { TaskControl } from './task-control.js';
 import { recordBytes } from './user-input.js';
 
 function describePart(packed: number): ControlPart {

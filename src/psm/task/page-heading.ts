@@ -1,13 +1,15 @@
-import { effectOnPaper } from '../format/escapes.js';
-import { pageHeader } from '../format/page-header.js';
-import { HEADER_LINES } from '../model/form.js';
-import { expandModules } from '../model/modules.js';
-import { printable } from '../model/text.js';
-import { Formatter, type HeadingMaker, type PageHeading } from './formatter.js';
-import { closeAfter, openInput, type TaskContext, tooLong } from './inputs.js';
+import { effectOnPaper } from '../../format/escapes.js';
+import { pageHeader } from '../../format/page-header.js';
+import { ConditionError } from '../../model/condition.js';
+import { HEADER_LINES } from '../../model/form.js';
+import { expandModules } from '../../model/modules.js';
+import { printable } from '../../model/text.js';
+import { Formatter, type HeadingMaker, type PageHeading } from '../input/formatter.js';
+import { closeAfter, openInput } from '../input/open-input.js';
+import { sourceOfLines } from '../input/supplied-text.js';
+import type { TaskContext } from '../task-context.js';
 import { headingLayout } from './layouts.js';
 import { timeOnPage } from './separators.js';
-import { sourceOfLines } from './supplied-text.js';
 
 const NOTHING: PageHeading = { bytes: Buffer.alloc(0), lines: 0 };
 const MOST_HEADING_RECORDS = 10_000;
@@ -65,7 +67,7 @@ export function pageHeadings(context: TaskContext): HeadingMaker {
       for (let piece = await formatter.next(); piece; piece = await formatter.next()) {
         if (piece !== 'flush') parts.push(Buffer.from(piece.bytes));
         if (formatter.engine.state.page > 1 || formatter.recordsRead > MOST_HEADING_RECORDS) {
-          throw tooLong(code, 'a whole page');
+          throw new ConditionError('PSM', 'BADRESULT', `${code} routine: read gave a whole page without Status.EOF`);
         }
       }
     };

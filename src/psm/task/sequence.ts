@@ -1,14 +1,15 @@
-import { type Condition, formatCondition } from '../model/condition.js';
-import { expandModules } from '../model/modules.js';
-import { printable } from '../model/text.js';
-import type { SeparationControlBit } from '../smb/messages.js';
-import { closeAfter, openInput, type TaskContext } from './inputs.js';
-import type { InputCode } from './routines.js';
+import { type Condition, formatCondition } from '../../model/condition.js';
+import { expandModules } from '../../model/modules.js';
+import { printable } from '../../model/text.js';
+import type { SeparationControlBit } from '../../smb/messages.js';
+import { closeAfter, openInput } from '../input/open-input.js';
+import type { SpooledFile } from '../input/spooled-file.js';
+import { sourceOfLines } from '../input/supplied-text.js';
+import type { InputCode } from '../routines.js';
+import type { TaskContext } from '../task-context.js';
+import { Stopped } from '../task-control.js';
 import { SEPARATOR_CODES, type SeparatorCode, separatorLines } from './separators.js';
 import type { Sheet } from './sheet.js';
-import type { SpooledFile } from './spooled-file.js';
-import { sourceOfLines } from './supplied-text.js';
-import { Stopped } from './task-control.js';
 
 /** What a supplied routine does: print its lines, then move the paper, then send its modules. */
 interface Action {

@@ -1,7 +1,7 @@
-import type { Device, DeviceJob, JobFacts } from '../devices/device.js';
-import { DEVICE_STATUS_BITS, type DeviceStatusBit } from '../smb/messages.js';
-import { type UserRoutines, wrongAnswer } from './calls.js';
-import { Status } from './routines.js';
+import type { Device, DeviceJob, JobFacts } from '../../devices/device.js';
+import { DEVICE_STATUS_BITS, type DeviceStatusBit } from '../../smb/messages.js';
+import { type UserRoutines, wrongAnswer } from '../calls.js';
+import { Status } from '../routines.js';
 
 /** The output routine: a device, or the user's routine in a device's shape. */
 export interface Output extends Device {

@@ -1,9 +1,9 @@
-import { FormatEngine } from '../format/engine.js';
-import { type Layout, Stop } from '../format/state.js';
-import { INDEX_STRIDE, RecordBatch } from '../records/batch.js';
+import { FormatEngine } from '../../format/engine.js';
+import { type Layout, Stop } from '../../format/state.js';
+import { INDEX_STRIDE, RecordBatch } from '../../records/batch.js';
+import type { TaskControl } from '../task-control.js';
 import type { PageTop, Piece } from './pages.js';
 import type { RecordSource } from './record-source.js';
-import type { TaskControl } from './task-control.js';
 
 /** What goes between a page's top margin and its body. It ends at the start of a line. */
 export interface PageHeading {

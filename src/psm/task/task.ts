@@ -1,16 +1,16 @@
-import { DeviceLostError } from '../devices/device.js';
-import { type Condition, ConditionError, toCondition } from '../model/condition.js';
-import type { Accounting, Reply, TaskItems } from '../smb/messages.js';
-import { readCheckpoint } from './checkpoints.js';
-import { type CheckpointFields, Delivery } from './delivery.js';
+import { DeviceLostError } from '../../devices/device.js';
+import { type Condition, ConditionError, toCondition } from '../../model/condition.js';
+import type { Accounting, Reply, TaskItems } from '../../smb/messages.js';
+import { type OpenBytes, SpooledFile } from '../input/spooled-file.js';
+import { readCheckpoint } from '../output/checkpoints.js';
+import { type CheckpointFields, Delivery } from '../output/delivery.js';
+import { Outlet } from '../output/outlet.js';
+import type { Station } from '../station.js';
+import type { TaskContext } from '../task-context.js';
+import { Stopped, TaskControl } from '../task-control.js';
 import { FileBody, Moved } from './file-body.js';
-import { aboutFile, type TaskContext } from './inputs.js';
-import { Outlet } from './outlet.js';
 import { Sequence } from './sequence.js';
 import { freshPaper, type Paper, Sheet } from './sheet.js';
-import { type OpenBytes, SpooledFile } from './spooled-file.js';
-import type { Station } from './station.js';
-import { Stopped, TaskControl } from './task-control.js';
 
 /** What lasts from a job's first task on a stream to its last. */
 export interface JobRun {
@@ -40,6 +40,12 @@ const PATIENCE_MILLISECONDS = 1500;
 
 /** The checkpoint counts on undelivered output that this device does not have. */
 class MustStartOver extends Error {}
+
+/** A job of several files has to say which one a message is about. */
+function aboutFile(condition: Condition, items: TaskItems): Condition {
+  const { facility, severity, ident, message } = condition;
+  return { facility, severity, ident, message: `${items.FILE_SPECIFICATION}: ${message}` };
+}
 
 function startRun(station: Station, items: TaskItems): JobRun {
   const delivery = new Delivery(station, {

@@ -1,14 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import { ConditionError } from '../model/condition.js';
-import { CARRIAGE_CONTROLS, type CarriageControl } from '../model/job.js';
-import { Content, RecordBatch } from '../records/batch.js';
-import { ControlReader } from '../records/carriage-control.js';
-import { FALLBACK_ENCODING, findEncoding, isUnconverted } from '../records/encodings.js';
-import type { TaskItems } from '../smb/messages.js';
-import { type UserRoutines, wrongAnswer } from './calls.js';
+import { ConditionError } from '../../model/condition.js';
+import { CARRIAGE_CONTROLS, type CarriageControl } from '../../model/job.js';
+import { Content, RecordBatch } from '../../records/batch.js';
+import { ControlReader } from '../../records/carriage-control.js';
+import { FALLBACK_ENCODING, findEncoding, isUnconverted } from '../../records/encodings.js';
+import type { TaskItems } from '../../smb/messages.js';
+import { type UserRoutines, wrongAnswer } from '../calls.js';
+import { type InputCode, Status } from '../routines.js';
+import type { TaskControl } from '../task-control.js';
 import type { RecordSource } from './record-source.js';
-import { type InputCode, Status } from './routines.js';
-import type { TaskControl } from './task-control.js';
 
 /** A key starts with whose it is: the user's own, a count of the user's records, or the supplied routine's. */
 const USER_KEY = 'u';

@@ -1,11 +1,11 @@
-import { FormatEngine } from '../format/engine.js';
-import { effectOnPaper } from '../format/escapes.js';
-import { type FormatState, initialState, stateAfter } from '../format/state.js';
-import { Formatter } from './formatter.js';
-import type { TaskContext } from './inputs.js';
+import { FormatEngine } from '../../format/engine.js';
+import { effectOnPaper } from '../../format/escapes.js';
+import { type FormatState, initialState, stateAfter } from '../../format/state.js';
+import { Formatter } from '../input/formatter.js';
+import type { RecordSource } from '../input/record-source.js';
+import type { Outlet } from '../output/outlet.js';
+import type { TaskContext } from '../task-context.js';
 import { sheetLayout } from './layouts.js';
-import type { Outlet } from './outlet.js';
-import type { RecordSource } from './record-source.js';
 
 /** How the routines so far have left the paper. It carries over from one task of a job to the next. */
 export interface Paper {

@@ -1,9 +1,9 @@
-import { clearNotices, formatNotices } from '../format/notices.js';
-import type { FormatState, Layout } from '../format/state.js';
-import type { Condition } from '../model/condition.js';
-import { plural } from '../model/text.js';
+import { clearNotices, formatNotices } from '../../format/notices.js';
+import type { FormatState, Layout } from '../../format/state.js';
+import type { Condition } from '../../model/condition.js';
+import { plural } from '../../model/text.js';
+import type { TaskContext } from '../task-context.js';
 import { Formatter, type HeadingMaker } from './formatter.js';
-import type { TaskContext } from './inputs.js';
 import { type PageIndex, type PageTop, type Piece, START_OF_FILE } from './pages.js';
 import type { RecordSource } from './record-source.js';
 

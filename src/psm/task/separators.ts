@@ -1,9 +1,9 @@
-import { type Fact, type Separator, separationPage } from '../format/separation-page.js';
-import type { Condition } from '../model/condition.js';
-import { plural, printable } from '../model/text.js';
-import { formatTime } from '../model/time.js';
-import type { FileLayout } from '../records/survey.js';
-import type { PrintControlBit, TaskItems } from '../smb/messages.js';
+import { type Fact, type Separator, separationPage } from '../../format/separation-page.js';
+import type { Condition } from '../../model/condition.js';
+import { plural, printable } from '../../model/text.js';
+import { formatTime } from '../../model/time.js';
+import type { FileLayout } from '../../records/survey.js';
+import type { PrintControlBit, TaskItems } from '../../smb/messages.js';
 
 export const SEPARATOR_CODES = [
   'JOB_FLAG',

@@ -1,5 +1,5 @@
-import type { Reply, TaskItems } from '../smb/messages.js';
-import type { PageTop } from './pages.js';
+import type { Reply, TaskItems } from '../../smb/messages.js';
+import type { PageTop } from '../input/pages.js';
 
 /** Raise this when keys or format states change their meaning. Older checkpoints then restart by page number. */
 const POSITION_VERSION = 1;
