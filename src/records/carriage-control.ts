@@ -1,4 +1,4 @@
-import { CR, continuesCharacter, FF, LF } from '../model/ascii.js';
+import { CR, continuesCharacter, FF, LF, SPACE } from '../model/ascii.js';
 import type { CarriageControl } from '../model/job.js';
 import { Content, type Control, control, NO_CONTROL, type RecordBatch, TRAILING_PART } from './batch.js';
 
@@ -24,6 +24,14 @@ function printCode(code: number): number {
   return control(1, code < 0xa0 ? code - 0x80 : LF, 0, 0);
 }
 
+/** Blanks after it do not count, since fixed records are padded with them. */
+function isFormFeedAlone(data: Buffer, start: number, end: number): boolean {
+  let last = end - 1;
+  if (start === end || data[start] !== FF) return false;
+  while (data[last] === SPACE) last--;
+  return last === start;
+}
+
 /** Gives each record of one input routine its carriage control. */
 export class ControlReader {
   /** The last record was a form feed alone, so the next starts on the first line. */
@@ -40,9 +48,9 @@ export class ControlReader {
   /** `header` is the two bytes of a print-file record, the first in the low byte. */
   addRecord(batch: RecordBatch, start: number, end: number, content: Content, header = 0): void {
     if (this.type === 'implied') {
-      const formFeedAlone = end - start === 1 && batch.data[start] === FF;
+      const formFeedAlone = content === Content.Mixed && isFormFeedAlone(batch.data, start, end);
       const implied = this.afterFormFeed ? NEW_LINE & TRAILING_PART : NEW_LINE;
-      batch.add(start, end, formFeedAlone ? NO_CONTROL : implied, content);
+      batch.add(start, formFeedAlone ? start + 1 : end, formFeedAlone ? NO_CONTROL : implied, content);
       this.afterFormFeed = formFeedAlone;
     } else if (this.type === 'fortran') {
       let text = Math.min(start + 1, end);

@@ -11,6 +11,7 @@ describe('bytes', () => {
     ['a backspace', 'a\b_\n', {}, 'a\b_\r\f'],
     ['a backspace at the margin', '\b\ba\n', { margin: { left: 2 } }, '  a\r\f'],
     ['blanks at the end of a line', 'a   \n   \nb\n', {}, 'a\r\n\r\nb\r\f'],
+    ['a form feed padded with blanks', 'a\n\f   \nb\n', {}, 'a\r\fb\r\f'],
     ['a vertical tab', 'a\vb\n', {}, 'a\r\nb\r\f'],
     ['embedded control', 'a\n\nb\rc\fd', { carriageControl: 'embedded' }, 'a\r\n\r\nb\rc\r\fd\r\f'],
     ['no final form feed', 'a\nb\n', { finalFormFeed: false }, 'a\r\nb\r\n'],
