@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { homePaths, namedSocket } from '../control/home.js';
 import { parseRequest } from '../control/requests.js';
 import type { ManagerSettings } from '../control/verbs.js';
@@ -9,6 +10,8 @@ import { refuse } from './refusals.js';
 
 /** Makes this process the home's manager. Gives nothing if another already is. */
 export async function startDaemon(home?: string): Promise<Daemon | undefined> {
+  // The manager's garbage is small and brief. Letting V8's young generation grow would cost 40 MB and gain nothing.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const manager = await openHome(homePaths(home));
   if (!manager) return undefined;
   // Memory may no longer agree with the database, from which the next manager recovers.
