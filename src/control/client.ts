@@ -11,6 +11,7 @@ import type { Verb } from './wire.js';
 
 /** A manager that was reported as listening may have been stopped again before we reach it. */
 const START_ATTEMPTS = 3;
+const CRASHES_WAITED_OUT = 5;
 
 /**
  * Connects to the queue manager, and starts it if need be. An idle client does not keep its program alive, and one
@@ -82,8 +83,21 @@ export async function connect(options: ConnectOptions = {}): Promise<Client> {
       for (const notice of removeOriginals(files)) options.onNotice?.(notice);
       return entry;
     },
-    synchronize: ({ onProgress, signal, ...request }) =>
-      call('synchronize', { ...request, progress: onProgress !== undefined }, { onProgress, signal }),
+    async synchronize({ onProgress, signal, ...request }) {
+      const began = Date.now();
+      // A job outlives a crash of its manager, and so does the wait for it.
+      for (let attempt = 1, { timeOut } = request; ; attempt++) {
+        try {
+          const wanted = { ...request, timeOut, progress: onProgress !== undefined };
+          return await call<Entry>('synchronize', wanted, { onProgress, signal });
+        } catch (error) {
+          if (!(error instanceof ConditionError) || error.ident !== 'CONNLOST' || attempt > CRASHES_WAITED_OUT)
+            throw error;
+          if (request.timeOut !== undefined)
+            timeOut = Math.max(0, request.timeOut - Math.floor((Date.now() - began) / 1000));
+        }
+      }
+    },
     showEntry: plain('showEntry'),
     setEntry: plain('setEntry'),
     deleteEntry: plain('deleteEntry'),

@@ -104,7 +104,11 @@ export class Session {
     const controller = new AbortController();
     const notices: Condition[] = [];
     const exchange: OpenExchange = {
-      ...{ id, cwd, controller, notices, signal: controller.signal },
+      id,
+      cwd,
+      controller,
+      notices,
+      signal: controller.signal,
       notice: (notice) => void notices.push(notice),
       progress: (progress) => void (this.socket.writableNeedDrain || this.send({ id, progress })),
     };

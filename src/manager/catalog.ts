@@ -29,7 +29,7 @@ export class Table<Item extends Definitions[Named]> {
   }
 
   get(name: string): Item | undefined {
-    return this.items.get(nameKey(name));
+    return this.items.get(name) ?? this.items.get(nameKey(name));
   }
 
   /** In order of name. */

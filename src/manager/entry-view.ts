@@ -34,13 +34,36 @@ function ownReason(job: JobRecord): string | undefined {
 
 /** A job as commands see it. `queueReason` is what its queue adds: why it is pending, or not moving. */
 export function entryView(job: JobRecord, queueReason?: string): Entry {
-  const { entry, name, queue, user, priority, blocks, submitted, completed, executor, files, errors, notices } = job;
-  const { form, jobCount, hold, after, characteristics, lowercase, note, notify, operator, parameters } = job;
-  const { restart, retain, output, task } = job;
   return {
-    ...{ entry, name, queue, user, status: statusOf(job), reason: ownReason(job) ?? queueReason },
-    ...{ page: job.page, pages: job.accounting?.pages, output, priority, blocks, submitted, completed, executor },
-    ...{ form, jobCount, hold, after, characteristics, lowercase, note, notify, operator, parameters, restart, retain },
-    ...{ files, currentFile: task === undefined ? undefined : taskPlace(job, task).file, errors, notices },
+    entry: job.entry,
+    name: job.name,
+    queue: job.queue,
+    user: job.user,
+    status: statusOf(job),
+    reason: ownReason(job) ?? queueReason,
+    page: job.page,
+    pages: job.accounting?.pages,
+    output: job.output,
+    priority: job.priority,
+    blocks: job.blocks,
+    submitted: job.submitted,
+    completed: job.completed,
+    executor: job.executor,
+    form: job.form,
+    jobCount: job.jobCount,
+    hold: job.hold,
+    after: job.after,
+    characteristics: job.characteristics,
+    lowercase: job.lowercase,
+    note: job.note,
+    notify: job.notify,
+    operator: job.operator,
+    parameters: job.parameters,
+    restart: job.restart,
+    retain: job.retain,
+    files: job.files,
+    currentFile: job.task === undefined ? undefined : taskPlace(job, job.task).file,
+    errors: job.errors,
+    notices: job.notices,
   };
 }

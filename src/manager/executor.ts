@@ -18,6 +18,7 @@ import { MANAGER_STOPPED, QUEUE_RESET, remark } from './refusals.js';
 import type { CheckedReply } from './replies.js';
 import type { Stream, StreamUser } from './stream.js';
 import type { SymbiontPool } from './symbiont-pool.js';
+import { Waits } from './waits.js';
 
 export interface ExecutorParts {
   catalog: Catalog;
@@ -58,7 +59,7 @@ export class Executor implements StreamUser {
   private deaths = 0;
   private openedAt = 0;
   private startedByCommand = false;
-  private readonly listeners = new Set<() => void>();
+  private readonly waits = new Waits();
 
   constructor(
     readonly queue: QueueRecord,
@@ -151,22 +152,12 @@ export class Executor implements StreamUser {
       this.phase = 'closing';
       this.stream?.send({ request: 'STOP_STREAM', items: {} });
     } else if (this.phase === 'open' && !this.rest) this.dispatch();
-    for (const listener of this.listeners) listener();
+    this.waits.check();
   }
 
   /** Resolves when the condition holds or the time is up, and says which. */
   until(condition: () => boolean, milliseconds: number): Promise<boolean> {
-    return new Promise((resolve) => {
-      const finish = (held: boolean): void => {
-        clearTimeout(timer);
-        this.listeners.delete(check);
-        resolve(held);
-      };
-      const check = (): void => void (condition() && finish(true));
-      const timer = setTimeout(finish, milliseconds, false).unref();
-      this.listeners.add(check);
-      check();
-    });
+    return this.waits.until(condition, milliseconds);
   }
 
   onStream(stream: Stream): void {

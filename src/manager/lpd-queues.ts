@@ -36,8 +36,14 @@ export function lpdQueues(manager: Manager): LpdQueues {
         throw error;
       }
       return manager.submit(writer, {
-        ...{ queue: queue.name, user, address, account: 'LPD', uic: { group: NOBODY, member: NOBODY } },
-        ...{ files, blocks: jobBlocks(files), priority: DEFAULT_PRIORITY },
+        queue: queue.name,
+        user,
+        address,
+        account: 'LPD',
+        uic: { group: NOBODY, member: NOBODY },
+        files,
+        blocks: jobBlocks(files),
+        priority: DEFAULT_PRIORITY,
         name: name ? [...name].slice(0, JOB_NAME_LENGTH).join('') : defaultJobName(files[0]?.specification ?? ''),
       });
     },

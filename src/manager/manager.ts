@@ -162,13 +162,13 @@ export class Manager implements ExecutorParts {
     const queue = this.catalog.queue(lineOf(job));
     if (kindOf(queue) !== 'execution' && queue.wanted !== 'started') return holdUp(this.executor(queue));
     const targets = this.routes.from(queue.name).map((target) => this.executor(target));
+    const misfits = targets.map((target) => misfit(job, target.printer));
+    const fitting = targets.filter((_, index) => !misfits[index]);
+    const best = fitting.find((each) => each.queue.wanted === 'started') ?? fitting[0];
+    if (best) return holdUp(best);
     const [first] = targets;
     if (!first) return `no execution queue takes jobs from ${queue.name}; SET QUEUE/ENABLE_GENERIC on one`;
-    const fits = (target: Executor): boolean => !misfit(job, target.printer);
-    const best = targets.find((each) => each.queue.wanted === 'started' && fits(each)) ?? targets.find(fits);
-    if (best) return holdUp(best);
-    const stopped = first.state === 'stopped' ? `; also ${holdUp(first)}` : '';
-    return `${misfit(job, first.printer)}${stopped}`;
+    return `${misfits[0]}${first.state === 'stopped' ? `; also ${holdUp(first)}` : ''}`;
   }
 }
 

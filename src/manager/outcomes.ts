@@ -23,8 +23,14 @@ export const FROM_THE_START = { restartAt: undefined, returning: undefined, task
 /** What a retained job forgets when it is released. */
 export const RELEASED = {
   state: 'waiting',
-  ...{ completed: undefined, retainedUntil: undefined, reason: undefined, errors: undefined, notices: undefined },
-  ...{ failures: undefined, accounting: undefined, output: undefined },
+  completed: undefined,
+  retainedUntil: undefined,
+  reason: undefined,
+  errors: undefined,
+  notices: undefined,
+  failures: undefined,
+  accounting: undefined,
+  output: undefined,
 } as const;
 
 /** Decides what becomes of a job when an attempt ends or it is deleted, and records that. */
@@ -119,9 +125,18 @@ export class Outcomes {
   private account(job: JobRecord): void {
     const entry = entryView({ ...job, state: 'gone' });
     const accounting = {
-      ...{ entry: job.entry, name: job.name, user: job.user, account: job.account, queue: job.executor ?? job.queue },
-      ...{ status: job.errors ? ('failed' as const) : ('completed' as const), reason: entry.reason },
-      ...{ submitted: job.submitted, completed: job.completed ?? job.submitted, pages: 0, reads: 0, writes: 0 },
+      entry: job.entry,
+      name: job.name,
+      user: job.user,
+      account: job.account,
+      queue: job.executor ?? job.queue,
+      status: job.errors ? ('failed' as const) : ('completed' as const),
+      reason: entry.reason,
+      submitted: job.submitted,
+      completed: job.completed ?? job.submitted,
+      pages: 0,
+      reads: 0,
+      writes: 0,
       ...job.accounting,
     };
     const keep = this.parts.catalog.manager.settings.history;

@@ -25,18 +25,23 @@ type Handlers<Names extends Verb> = {
 export type ManagerVerbs = Handlers<'setManager' | 'showManager' | 'stopManager'>;
 
 const HANDLERS: Handlers<Exclude<Answered, keyof ManagerVerbs>> = {
-  ...{ synchronize, showEntry, setEntry, deleteEntry, accounting, library, printingSetup, ...definitions },
-  ...{
-    initializeQueue,
-    startQueue,
-    stopQueue,
-    setQueue,
-    showQueue,
-    deleteQueue,
-    assignQueue,
-    deassignQueue,
-    assignMerge,
-  },
+  synchronize,
+  showEntry,
+  setEntry,
+  deleteEntry,
+  accounting,
+  library,
+  printingSetup,
+  ...definitions,
+  initializeQueue,
+  startQueue,
+  stopQueue,
+  setQueue,
+  showQueue,
+  deleteQueue,
+  assignQueue,
+  deassignQueue,
+  assignMerge,
 };
 
 const CHANGES_NOTHING = /^(show|synchronize|accounting|printingSetup|stopManager)/;

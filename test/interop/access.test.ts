@@ -120,6 +120,15 @@ test('protection lends rights over one queue, but never over its device or proce
   expect(await refusal(ALICE, 'stop-queue', 'SYS$PRINT')).toBe('NOPRIV');
 });
 
+test("a user's connections past the limit are refused, and the manager goes on", async () => {
+  const { runAs, socket, as } = await sharedManager('--shared');
+  const program = `for (let count = 0; count < 129; count++) {
+    require('net').connect(${JSON.stringify(socket)}).on('data', (data) => { console.log(String(data)); process.exit(); });
+  }`;
+  expect((await runAs(ALICE, process.execPath, ['-e', program])).stdout).toMatch(/TOOMANYCONN.*128/);
+  expect(await as(BOB, 'show-queue')).toHaveLength(1);
+});
+
 test('members of the operator group are operators', async () => {
   const { as } = await sharedManager('--shared', '--operator-group', OPERATORS);
   const operator = { ...BOB, group: OPERATORS };

@@ -83,6 +83,26 @@ test('SIGTERM checkpoints a running job and ends the symbionts, and the job goes
   expect(resumedAt).toBeLessThanOrEqual(before.length);
 });
 
+test('a wait for a job goes on through a crash of the manager', async () => {
+  const { client, submit } = await managed();
+  const entry = await submit('a', { queue: 'SYS$PRINT', hold: true });
+  const { pid } = await client.showManager();
+  let reports = 0;
+  const waiting = client.synchronize({ entry, onProgress: () => reports++ || process.kill(pid, 'SIGKILL') });
+  await expect.poll(() => reports).toBe(2);
+  await client.setEntry({ entries: [entry], release: true });
+  expect((await waiting).status).toBe('completed');
+});
+
+test('a shared manager with no socket named listens beside its home, and warns if others cannot get there', async () => {
+  const { ok, run, home } = freshHome();
+  const { stdout, stderr } = await ok('start-manager', '--shared');
+  expect(stdout + stderr).toMatch(/UNREACHABLE/);
+  const elsewhere = { env: { SYMBIONT_SOCKET: `${home}.sock`, SYMBIONT_HOME: '' } };
+  expect((await run(['stop-manager'], elsewhere)).status).toBe(0);
+  expect(await run(['show-queue'], elsewhere)).toMatchObject({ status: 1, stderr: expect.stringMatching(/JOBQUEDIS/) });
+});
+
 test('a manager whose home is deleted exits, with its symbionts', async () => {
   const { client, home } = await managed();
   const { pid, symbionts } = await client.showManager();

@@ -218,6 +218,23 @@ describe('retention', () => {
   });
 });
 
+test('a form or characteristic keeps its number, and cannot be deleted while it is used', async () => {
+  const { client, submit } = await withQueue({ start: false });
+  await client.defineForm({ name: 'MEMO', number: 1, width: 80 });
+  await client.defineCharacteristic({ name: 'RED', number: 1 });
+  await refused(client.defineForm({ name: 'OTHER', number: 1 }), 'DUPFORM');
+  await refused(client.defineForm({ name: 'MEMO', number: 1, length: 6 }), 'INVFORM');
+  expect(await client.defineForm({ name: 'memo', number: 1, length: 8 })).toMatchObject({ width: 80, stock: 'MEMO' });
+  await refused(submit('a', { form: 'MEMO', header: true }), 'INVFORM');
+  const job = await submit('a', { form: 'MEMO', characteristics: ['RED'] });
+  await refused(client.deleteForm({ name: 'MEMO' }), 'REFERENCED');
+  await refused(client.deleteCharacteristic({ name: 'RED' }), 'REFERENCED');
+  await client.setEntry({ entries: [job], form: null, characteristics: null });
+  await client.deleteForm({ name: 'MEMO' });
+  await client.deleteCharacteristic({ name: 'RED' });
+  expect([await client.showForm({ name: 'M%M*' }), await client.showCharacteristic()]).toEqual([[], []]);
+});
+
 test('a request with one bad part changes nothing', async () => {
   const { client, submit, entry, queue } = await withQueue();
   const job = await submit('a', { hold: true });

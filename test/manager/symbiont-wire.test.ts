@@ -127,6 +127,25 @@ describe('pauses', () => {
     expect(await resumed).toEqual({ name: 'LP', state: 'busy', page: 1 });
   });
 
+  test('a start cancels a pending stop, but one that resumes a paused job does not', async () => {
+    const { client, submit, answer, say, reaches, queue } = await puppetQueue();
+    await submit('a');
+    await submit('b');
+    await answer('START_TASK');
+    expect((await client.stopQueue({ name: 'LP', next: true })).state).toBe('stopping');
+    expect((await client.startQueue({ name: 'LP' })).state).toBe('busy');
+    await expect(client.startQueue({ name: 'LP' })).rejects.toMatchObject({ ident: 'STARTED' });
+    await Promise.all([client.stopQueue({ name: 'LP' }), answer('PAUSE_TASK')]);
+    expect(await client.stopQueue({ name: 'LP', next: true })).toMatchObject({
+      state: 'paused',
+      reason: saying(/stops after/),
+    });
+    await Promise.all([client.startQueue({ name: 'LP' }), answer('RESUME_TASK')]);
+    say('TASK_COMPLETE');
+    await reaches('stopped');
+    expect((await queue()).entries).toMatchObject([{ entry: 2, status: 'pending' }]);
+  });
+
   test('a paused queue comes back with its job paused', async () => {
     const { client, submit, answer, say, reaches, queue } = await puppetQueue();
     await submit('a');
@@ -174,7 +193,7 @@ describe('a symbiont that misbehaves', () => {
   });
 
   test('and ignores an abort is killed, and the abort still holds', async () => {
-    const { client, submit, answer, ended } = await puppetQueue({}, { SYMBIONT_ANSWER_SECONDS: '2' });
+    const { client, submit, answer, ended } = await puppetQueue({}, { SYMBIONT_ANSWER_SECONDS: '4' });
     const { pid } = (await client.showManager()).symbionts.find(({ queues }) => queues.includes('LP'));
     await submit('a');
     await answer('START_TASK');

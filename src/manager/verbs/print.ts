@@ -55,7 +55,12 @@ export async function beginPrint(call: Call, request: Requests['print']): Promis
   async function submit(): Promise<Entry> {
     const spooled = files.map((file, index) => ({ ...file, bytes: writer.sizes[index] ?? 0 }));
     const job = await manager.submit(writer, {
-      ...{ ...options, ...owner, priority, terminal, queue: queue.name, files: spooled },
+      ...options,
+      ...owner,
+      priority,
+      terminal,
+      queue: queue.name,
+      files: spooled,
       name: options.name ?? defaultJobName(files[0]?.specification ?? ''),
       blocks: jobBlocks(spooled, options.jobCount),
     });

@@ -48,7 +48,12 @@ export function showQueue(call: Call, { name, allJobs, statuses }: Requests['sho
     const shown = jobs.filter((job) => (allJobs ? mayRead(call, job) : owns(caller, job)));
     const reported = deviceStatus.includes('SERVER') ? 'server' : deviceStatus.includes('TERMINAL') && 'terminal';
     return {
-      ...{ name: queue.name, kind: kindOf(queue), state, reason, ...queue.settings, assignedTo: queue.assignedTo },
+      name: queue.name,
+      kind: kindOf(queue),
+      state,
+      reason,
+      ...queue.settings,
+      assignedTo: queue.assignedTo,
       deviceType: reported || queue.settings.deviceType,
       stock: catalog.form(queue.settings.form).stock,
       deviceStatus,
