@@ -113,7 +113,8 @@ function jobTable({ entries, otherJobs }: Queue, detail: Detail): Line[] {
   const rows = entries.flatMap((entry, index) => [
     ...(index > 0 && (detail.full || detail.files) ? [''] : []),
     ...entryRow(entry, detail),
-    ...entryDetails(entry, detail),
+    // A run of jobs that wait for the same reason needs it explained once.
+    ...entryDetails(entry.reason === entries[index - 1]?.reason ? { ...entry, reason: undefined } : entry, detail),
   ]);
   const others = otherJobs > 0 ? [`${UNDER_ROW}(${plural(otherJobs, 'job')} of other users)`] : [];
   return ['', ...ENTRY_HEADING, ...rows, ...others];
