@@ -1,7 +1,6 @@
 import type { Interface } from 'node:readline';
 import { VERBS } from '../commands/catalog.js';
 import type { Line, Progress, Session } from '../commands/command.js';
-import { connect } from '../control/client.js';
 import type { Client, ConnectOptions } from '../control/verbs.js';
 import { type Condition, ConditionError } from '../model/condition.js';
 import { printable } from '../model/text.js';
@@ -25,6 +24,8 @@ export class ProcessSession implements Session {
     // A connection that was made only to look cannot start a manager in place of one that has gone.
     const needsMore = autostart !== false && (autostart || this.connection?.autostart === false);
     if (needsMore && !(await this.connection?.client.showManager())?.running) this.disconnect();
+    // Loading the socket code takes a few milliseconds, which a preview has no use for.
+    const { connect } = await import('../control/client.js');
     this.connection ??= { client: await connect({ autostart, onNotice: (notice) => this.notify(notice) }), autostart };
     return this.connection.client;
   }

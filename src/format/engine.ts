@@ -111,6 +111,10 @@ export class FormatEngine {
     this.carriage.advance(Math.min(state.owedLines, OUTPUT_BYTES));
   }
 
+  get outputBytes(): number {
+    return this.output.length;
+  }
+
   /** The output so far. Its bytes hold until the engine next runs. */
   take(): { bytes: Buffer; unformatted: boolean } {
     const { unformatted } = this.sequences;

@@ -1,5 +1,4 @@
-import { fstatSync, renameSync, rmSync, statSync, write } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { closeSync, fstatSync, openSync, renameSync, rmSync, statSync, write } from 'node:fs';
 import { fixedTimeOf } from '../control/print-files.js';
 import type { PrintingSetup, PrintRequest } from '../control/verbs.js';
 import { ConditionError, codeOf, messageOf } from '../model/condition.js';
@@ -28,11 +27,11 @@ function writeToStandardOutput(): Write {
 }
 
 async function toText(request: PrintRequest, setup: PrintingSetup, path: string): Promise<Rendered> {
-  const file = await open(path, 'w');
+  const descriptor = openSync(path, 'w');
   try {
-    return await render(request, setup, writeTo(file.fd));
+    return await render(request, setup, writeTo(descriptor));
   } finally {
-    await file.close();
+    closeSync(descriptor);
   }
 }
 

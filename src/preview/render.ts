@@ -23,7 +23,7 @@ export interface Rendered {
 /** Resolves when the bytes may be reused. */
 export type Write = (bytes: Uint8Array) => Promise<void>;
 
-const WRITE_BYTES = 1024 * 1024;
+const WRITE_BYTES = 256 * 1024;
 
 function deviceThatCalls(write: Write): Device {
   let taken = 0;

@@ -36,6 +36,9 @@ export const UNCONVERTED: Encoding = {
   wholeLength: (bytes) => bytes.length,
 };
 
+/** Stands for UTF-8 or the fallback while a file has shown only ASCII, which both read alike. */
+export const ASCII_SO_FAR: Encoding = { ...UNCONVERTED };
+
 export const UTF8: Encoding = {
   ...UNCONVERTED,
   toUtf8: (bytes) => (isUtf8(bytes) ? bytes : Buffer.from(bytes.toString())),

@@ -1,11 +1,12 @@
+import { isAscii } from 'node:buffer';
 import { CTRL_Z } from '../model/ascii.js';
 import { Content, NO_CONTROL, RecordBatch } from './batch.js';
 import type { BlockReader } from './blocks.js';
 import { ControlReader } from './carriage-control.js';
 import { type Framing, splitCounted } from './counted.js';
-import { UNCONVERTED } from './encodings.js';
+import { ASCII_SO_FAR, UNCONVERTED } from './encodings.js';
 import { endOfPlainText, splitLines, viewOf } from './lines.js';
-import { endOfLast, type FileLayout } from './survey.js';
+import { endOfLast, type FileLayout, type Steps, settleEncoding } from './survey.js';
 
 type Block = ReturnType<BlockReader['at']>;
 
@@ -34,11 +35,15 @@ export class FileRecords {
   }
 
   /** The batch holds until the next call. Nothing at the end of the file. */
-  read(): RecordBatch | undefined {
+  *read(): Steps<RecordBatch | undefined> {
     if (this.position >= this.blocks.source.size) return undefined;
     const { unfinished } = this.controls;
     this.key = unfinished === undefined ? `${this.position}` : `${this.position}:${unfinished}`;
-    const block = this.blocks.at(this.position);
+    let block = this.blocks.at(this.position);
+    if (this.layout.encoding === ASCII_SO_FAR && !isAscii(block.bytes)) {
+      yield* settleEncoding(this.blocks, this.layout);
+      block = this.blocks.at(this.position);
+    }
     const { framing } = this.layout;
     if (framing.kind === 'stream') this.position += this.readLines(block, framing.lineEnd);
     else if (framing.kind !== 'raw') this.position += this.readCounted(block, framing);

@@ -5,6 +5,7 @@ import type { CarriageControl, RecordOptions } from '../model/job.js';
 import type { BlockReader } from './blocks.js';
 import { CutRecordError, type Framing, fixedFraming, splitCounted } from './counted.js';
 import {
+  ASCII_SO_FAR,
   byteOrderMark,
   type Encoding,
   evidentUnicode,
@@ -29,13 +30,14 @@ export interface FileLayout {
   headerBytes: number;
   /** Where the text starts, after any byte-order mark. */
   start: number;
+  /** `ASCII_SO_FAR` until `settleEncoding` has looked at all of the file. */
   encoding: Encoding;
   carriageControl: CarriageControl;
   notices: Condition[];
 }
 
 /** Work that yields after each block, so that its caller can let others run. */
-type Steps<Result> = Generator<void, Result>;
+export type Steps<Result> = Generator<void, Result>;
 
 const SAMPLE_BYTES = 8192;
 const LINE_FEED = Buffer.of(LF);
@@ -44,7 +46,7 @@ function notice(ident: string, message: string): Condition {
   return { facility: 'PSM', severity: 'I', ident, message };
 }
 
-/** Works out what the options leave open. Whatever depends on all of the file is settled here, before any output. */
+/** Works out what the options leave open. Whatever could refuse the file is found here, before any output. */
 export function* survey(blocks: BlockReader, options: SurveyOptions): Steps<FileLayout> {
   const start = Buffer.allocUnsafe(Math.min(blocks.source.size, SAMPLE_BYTES));
   blocks.source.read(start, 0);
@@ -72,6 +74,7 @@ export function* survey(blocks: BlockReader, options: SurveyOptions): Steps<File
   if (options.convert) {
     const named = mark?.encoding ?? options.encoding ?? (counted ? undefined : evidentUnicode(start));
     if (named) layout.encoding = findEncoding(named, start);
+    else if (!counted && isAscii(start)) layout.encoding = ASCII_SO_FAR;
     else if (counted ? counted.utf8 : yield* isAllUtf8(blocks)) layout.encoding = UTF8;
     else layout.encoding = fallbackEncoding(counted?.firstRecord ?? start, layout.notices);
     if (mark && options.encoding && findEncoding(options.encoding, start) !== layout.encoding) {
@@ -91,6 +94,11 @@ export function* survey(blocks: BlockReader, options: SurveyOptions): Steps<File
   }
   if (!counted) layout.framing = { kind: 'stream', lineEnd: (yield* hasLineFeed(blocks, layout.encoding)) ? LF : CR };
   return layout;
+}
+
+/** For a file that began as ASCII. Most stay so, and never need this extra pass. */
+export function* settleEncoding(blocks: BlockReader, layout: FileLayout): Steps<void> {
+  layout.encoding = (yield* isAllUtf8(blocks)) ? UTF8 : fallbackEncoding(Buffer.alloc(0), layout.notices);
 }
 
 function notText(kind: string): ConditionError {

@@ -1,8 +1,8 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { counted } from '../support/formatted.js';
+import { counted, formatted } from '../support/formatted.js';
 import { listing, paper } from '../support/paper.js';
-import { sheets, slowQueue } from '../support/slow-queue.js';
+import { FIXED_TIME, managed, sheets, slowQueue } from '../support/slow-queue.js';
 
 const TEXT = listing(240, { width: 79 });
 const JAM = 100_000;
@@ -191,4 +191,24 @@ test('a /PASSALL file can only go back to its first byte', async () => {
     true,
     true,
   ]);
+});
+
+test('a queue on a file, which takes many pages at a time, pauses on the page that it reports and moves exactly', async () => {
+  const { client, submit, ended, reaches, queue, folder, read } = await managed();
+  await client.initializeQueue({ name: 'LP', device: `file:${folder}/out.txt`, start: true });
+  const all = sheets((await formatted(TEXT, { header: true, specification: 'test.lis', fixedTime: FIXED_TIME })).bytes);
+  const entry = await submit(TEXT, { header: true, copies: 60, operator: 'wait' });
+  await reaches('paused');
+  await expect(client.startQueue({ name: 'LP', search: 'nowhere' })).rejects.toThrow(/not on page/);
+  await client.startQueue({ name: 'LP' });
+  await client.stopQueue({ name: 'LP' });
+  const { page } = (await queue()).entries[0];
+  const before = sheets(read('out.txt', null));
+  // Between two copies, the pause stands on the last page of one or the first of the next.
+  const inCopy = before.length % all.length;
+  expect(inCopy === 0 ? [1, all.length] : [inCopy]).toContain(page);
+  expect(before.slice(0, -1).every((sheet, place) => sheet === all[place % all.length])).toBe(true);
+  await client.startQueue({ name: 'LP', page: 200 });
+  await ended(entry);
+  expect(sheets(read('out.txt', null)).slice(before.length, before.length + 51)).toEqual([...all.slice(199), all[0]]);
 });

@@ -22,6 +22,9 @@ export class Formatter {
   /** The bytes of records that have been read, and how many records. */
   bytesRead = 0;
   recordsRead = 0;
+  /** Whether the last piece stopped exactly at the top of a page. */
+  atPageTop = false;
+  private readonly lastPage: number;
   private ended = false;
   private flushWanted = false;
   /** The state is in the middle of the next batch. */
@@ -35,6 +38,7 @@ export class Formatter {
     private readonly heading?: HeadingMaker,
   ) {
     this.engine = new FormatEngine(layout);
+    this.lastPage = layout.lastPage ?? Number.MAX_SAFE_INTEGER;
   }
 
   async seek({ key, state }: PageTop): Promise<void> {
@@ -45,17 +49,24 @@ export class Formatter {
     this.flushWanted = false;
   }
 
-  /** The bytes hold until the next call. Nothing at the end; `flush` asks for all output to be written. */
-  async next(): Promise<Piece | 'flush' | undefined> {
+  /**
+   * A piece goes on past the end of a page until it has `leastBytes`. Its bytes hold until the next call. Nothing at
+   * the end; `flush` asks for all output to be written.
+   */
+  async next(leastBytes = 0): Promise<Piece | 'flush' | undefined> {
     const { engine } = this;
     if (this.flushWanted) {
       this.flushWanted = false;
       return 'flush';
     }
+    let pages = 0;
     while (!this.ended) {
       const stop = this.resuming ? Stop.BatchDone : engine.run();
-      if (stop === Stop.PageEnded) return this.piece(1);
-      if (stop === Stop.OutputReady) return this.piece(0);
+      if (stop === Stop.PageEnded) {
+        pages++;
+        if (engine.outputBytes >= leastBytes || engine.state.page > this.lastPage) return this.piece(pages, true);
+      }
+      if (stop === Stop.OutputReady) return this.piece(pages, false);
       if (stop === Stop.PageTopWanted && this.heading) {
         const heading = this.heading(engine.state.page, engine.mask);
         engine.openPage(heading instanceof Promise ? await heading : heading);
@@ -71,7 +82,7 @@ export class Formatter {
       }
       if (!(batch instanceof RecordBatch) || Date.now() - this.heldSince > LONGEST_HOLD_MILLISECONDS) {
         this.heldSince = Date.now();
-        return this.piece(0);
+        return this.piece(pages, false);
       }
     }
     return undefined;
@@ -85,9 +96,10 @@ export class Formatter {
     this.recordsRead += batch.count;
   }
 
-  private piece(pagesEnded: number): Piece {
+  private piece(pagesEnded: number, atPageTop: boolean): Piece {
     const { bytes, unformatted } = this.engine.take();
-    const marks = pagesEnded === 0 && this.engine.state.opened;
-    return { bytes, unformatted, marks, pagesEnded, top: undefined, next: undefined };
+    const marks = !atPageTop && this.engine.state.opened;
+    this.atPageTop = atPageTop;
+    return { bytes, unformatted, marks, pagesEnded, page: undefined, next: undefined };
   }
 }

@@ -7,7 +7,7 @@ import { Formatter, type HeadingMaker } from './formatter.js';
 import { type PageIndex, type PageTop, type Piece, START_OF_FILE } from './pages.js';
 import type { RecordSource } from './record-source.js';
 
-/** A place in the output: so many bytes into a page. */
+/** A place in the output: so many bytes after the top of a page. */
 export interface Bookmark {
   top: PageTop;
   bytes: number;
@@ -16,7 +16,7 @@ export interface Bookmark {
 
 /** The pages of the file, from any page on. It keeps to `/PAGES`. */
 export class Pager {
-  /** The page that the next piece belongs to. */
+  /** The last page top at which a piece stopped. */
   top = START_OF_FILE;
   private readonly formatter: Formatter;
   private bytesGiven = 0;
@@ -49,23 +49,17 @@ export class Pager {
     return [{ facility: 'PSM', severity: 'W', ident: 'NOPAGES', message }];
   }
 
-  /** The bytes hold until the next call. Nothing at the end; `flush` asks for all output to be written. */
-  async next(): Promise<Piece | 'flush' | undefined> {
-    while (this.top.page <= (this.layout.lastPage ?? Number.POSITIVE_INFINITY)) {
-      const { top } = this;
-      this.context.station.routines.page = top.page;
-      const piece = await this.formatter.next();
+  /** As the formatter's `next`, without what `/PAGES` leaves out or was given before a return to a bookmark. */
+  async next(leastBytes = 0): Promise<Piece | 'flush' | undefined> {
+    if (this.top.page < this.firstPage) await this.formatUpTo(this.firstPage);
+    while (this.bytesToSkip > 0) {
+      const piece = await this.advance(0);
       if (piece === undefined || piece === 'flush') return piece;
       const skipped = Math.min(this.bytesToSkip, piece.bytes.length);
       this.bytesToSkip -= skipped;
-      this.bytesGiven += piece.bytes.length;
-      if (skipped > 0) piece.bytes = piece.bytes.subarray(skipped);
-      piece.top = top;
-      if (piece.pagesEnded > 0) piece.next = this.turnPage(await this.source.key());
-      if (top.page >= this.firstPage) return piece;
-      await this.context.control.step();
+      if (skipped < piece.bytes.length) return { ...piece, bytes: piece.bytes.subarray(skipped) };
     }
-    return undefined;
+    return this.advance(leastBytes);
   }
 
   async seek(top: PageTop, mask = false): Promise<void> {
@@ -81,11 +75,9 @@ export class Pager {
     return this.seek(this.index.nearest(page));
   }
 
-  /** Goes to the top of a page by formatting those before it. */
+  /** Goes on to the top of a page by formatting those before it. */
   async formatUpTo(page: number): Promise<void> {
-    await this.seekNear(page);
-    if (page <= this.firstPage) return;
-    while (this.top.page < page && (await this.next())) await this.context.control.step();
+    while (this.top.page < page && (await this.advance(0))) await this.context.control.step();
   }
 
   bookmark(): Bookmark {
@@ -95,6 +87,19 @@ export class Pager {
   async returnTo({ top, bytes, mask }: Bookmark): Promise<void> {
     await this.seek(top, mask);
     this.bytesToSkip = bytes;
+  }
+
+  private async advance(leastBytes: number): Promise<Piece | 'flush' | undefined> {
+    const { formatter, state } = this;
+    const { page } = state;
+    if (page > (this.layout.lastPage ?? page)) return undefined;
+    this.context.station.routines.page = page;
+    const piece = await formatter.next(leastBytes);
+    if (piece === undefined || piece === 'flush') return piece;
+    this.bytesGiven += piece.bytes.length;
+    piece.page = Math.max(page, piece.marks ? state.page : state.page - 1);
+    if (formatter.atPageTop) piece.next = this.turnPage(await this.source.key());
+    return piece;
   }
 
   private turnPage(key: string): PageTop {

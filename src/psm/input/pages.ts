@@ -9,12 +9,12 @@ export interface PageTop {
 
 export const START_OF_FILE: PageTop = { page: 1 };
 
-/** Some bytes for the device, all of one page. */
+/** Some bytes for the device, all of one page unless several were asked for. */
 export interface Piece {
   bytes: Buffer;
   unformatted?: boolean;
-  /** The top of its page of the file. Absent for separation pages and modules. */
-  top?: PageTop;
+  /** The last page of the file that it reaches. Absent for separation pages and modules. */
+  page?: number;
   /** Whether it leaves the paper on a page that has marks. */
   marks: boolean;
   /** How many pages end with it. */

@@ -5,7 +5,7 @@ import { INDEX_STRIDE } from '../../records/batch.js';
 import { BlockReader, type ByteSource } from '../../records/blocks.js';
 import { isUnconverted } from '../../records/encodings.js';
 import { FileRecords } from '../../records/file-records.js';
-import { type FileLayout, survey } from '../../records/survey.js';
+import { type FileLayout, type Steps, survey } from '../../records/survey.js';
 import type { TaskItems } from '../../smb/messages.js';
 import type { RecordSource } from './record-source.js';
 
@@ -51,13 +51,12 @@ export class SpooledFile {
   /** The supplied main input routine. */
   async records(carriageControl?: CarriageControl): Promise<RecordSource> {
     const { blocks, layout } = await this.layout();
-    const passall = this.items.PRINT_CONTROL.includes('PASSALL');
-    const chosen = passall ? layout : { ...layout, carriageControl: carriageControl ?? layout.carriageControl };
-    const records = new FileRecords(blocks, chosen);
+    if (carriageControl && !this.items.PRINT_CONTROL.includes('PASSALL')) layout.carriageControl = carriageControl;
+    const records = new FileRecords(blocks, layout);
     this.notices = layout.notices;
     return {
-      implied: chosen.carriageControl === 'implied',
-      read: async () => records.read(),
+      implied: layout.carriageControl === 'implied',
+      read: () => this.complete(records.read()),
       key: async () => records.key,
       seek: async (key) => records.seek(key),
       close: async () => {},
@@ -69,7 +68,9 @@ export class SpooledFile {
     const { blocks, layout } = await this.layout();
     const records = new FileRecords(new BlockReader(blocks.source), layout);
     let longestRecord = 0;
-    for (let batch = records.read(); batch && layout.framing.kind !== 'raw'; batch = records.read()) {
+    while (layout.framing.kind !== 'raw') {
+      const batch = await this.complete(records.read());
+      if (!batch) break;
       for (let at = 0; at < batch.count * INDEX_STRIDE; at += INDEX_STRIDE) {
         longestRecord = Math.max(longestRecord, (batch.index[at + 1] as number) - (batch.index[at] as number));
       }
@@ -101,8 +102,12 @@ export class SpooledFile {
       passall: items.PRINT_CONTROL.includes('PASSALL'),
       convert: !isUnconverted(items.CHARSET),
     });
+    return { blocks, layout: await this.complete(steps) };
+  }
+
+  private async complete<Result>(steps: Steps<Result>): Promise<Result> {
     for (let next = steps.next(); ; next = steps.next()) {
-      if (next.done) return { blocks, layout: next.value };
+      if (next.done) return next.value;
       await this.step();
     }
   }

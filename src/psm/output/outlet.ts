@@ -11,6 +11,10 @@ import { type Slice, type Slicing, type Span, Unwritten } from './unwritten.js';
 /** A slow device gets small writes, but formatting for it in such small steps would only waste time. */
 const LEAST_BATCH_BYTES = 16 * 1024;
 
+/** A file takes dozens of pages in a write, so it has no use for the place of each. */
+const HUGE_WRITE_BYTES = 256 * 1024;
+const SEVERAL_PAGES_BYTES = 48 * 1024;
+
 /** A page takes more memory than its bytes, and a file can be nothing but form feeds. */
 const MOST_SPANS = 1024;
 
@@ -31,6 +35,8 @@ export class Outlet {
   headOut = false;
   /** A sheet has been fed out, and the operator has not yet been asked for the next. */
   sheetWanted = false;
+  /** How much of the file to format at a time. With 0, a page. */
+  readonly leastPieceBytes: number;
   private readonly unwritten = new Unwritten();
   private readonly slicing: Slicing;
   private sheetFeed: boolean;
@@ -55,6 +61,8 @@ export class Outlet {
       byPage: this.sheetFeed || this.filtered,
       byLine: items.PRINT_CONTROL.includes('NORECORD_BLOCKING'),
     };
+    const pageByPage = this.sheetFeed || this.slicing.byLine || Object.keys(station.routines.replaced).length > 0;
+    this.leastPieceBytes = pageByPage || station.writeSize < HUGE_WRITE_BYTES ? 0 : SEVERAL_PAGES_BYTES;
   }
 
   /** Whether a pause would find the output at the end of a line. */
@@ -89,7 +97,7 @@ export class Outlet {
   /** Drops what is not yet written. With `keepOpening`, what comes before the file's own pages stays. */
   discard(keepOpening: boolean): void {
     const remaining = this.unwritten.remaining();
-    const opening = keepOpening && !this.fileBegun ? remaining.findIndex((span) => span.top) : 0;
+    const opening = keepOpening && !this.fileBegun ? remaining.findIndex((span) => span.page) : 0;
     this.unwritten.keep(opening < 0 ? remaining.length : opening);
   }
 
@@ -159,10 +167,10 @@ export class Outlet {
   }
 
   private begin(span: Span): void {
-    if (span.top) this.fileBegun = true;
+    if (span.page) this.fileBegun = true;
     if (!usesPaper(span)) return;
     this.paperUsed = true;
-    if (span.top) this.currentPage = this.resumePage = span.top.page;
+    if (span.page) this.currentPage = this.resumePage = span.page;
   }
 
   private filter(bytes: Buffer): Promise<Buffer> {

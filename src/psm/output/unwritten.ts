@@ -53,10 +53,10 @@ export class Unwritten {
     return this.spans[this.firstSpan];
   }
 
-  add({ bytes, unformatted, top, marks, pagesEnded }: Piece, restart?: Span['restart']): void {
+  add({ bytes, unformatted, page, marks, pagesEnded }: Piece, restart?: Span['restart']): void {
     if (bytes.length === 0 && pagesEnded === 0 && !restart) return;
     this.buffer.append(bytes);
-    this.spans.push({ end: this.buffer.length, unformatted, top, marks, pagesEnded, restart });
+    this.spans.push({ end: this.buffer.length, unformatted, page, marks, pagesEnded, restart });
   }
 
   /** Keeps only so many of the remaining spans. */
@@ -72,6 +72,8 @@ export class Unwritten {
     for (let place = this.firstSpan; place < spans.length && limit - position <= size; place++) {
       const span = spans[place] as Span;
       if ((span.unformatted ?? false) !== unformatted) break;
+      // A span may hold several pages, so a write that is large enough already does not stop inside one.
+      if (span.end - position > size && limit - position >= size / 2) break;
       limit = span.end;
       if (byPage && (span.pagesEnded > 0 || span.restart)) break;
     }

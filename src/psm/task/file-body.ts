@@ -180,7 +180,10 @@ export class FileBody {
   private async seek(top: PageTop): Promise<void> {
     if (!this.pager) await this.source?.seek();
     else if (top.key) await this.pager.seek(top);
-    else await this.pager.formatUpTo(top.page);
+    else {
+      await this.pager.seekNear(top.page);
+      await this.pager.formatUpTo(top.page);
+    }
   }
 
   /** Alignment pages are only a trial, so no restart may begin after them. */
@@ -189,7 +192,7 @@ export class FileBody {
     let pagesLeft = alignmentPages ?? Number.POSITIVE_INFINITY;
     let marks = false;
     while (pagesLeft > 0) {
-      const piece = await pager.next();
+      const piece = await pager.next(alignmentPages === undefined ? outlet.leastPieceBytes : 0);
       if (!piece) break;
       if (piece === 'flush') {
         await outlet.settle(false);
@@ -216,7 +219,7 @@ export class FileBody {
       }
       for (let number = 0; number < batch.count; number++) {
         const bytes = batch.record(number).data;
-        outlet.add({ bytes, unformatted: true, top: START_OF_FILE, marks: false, pagesEnded: 0 });
+        outlet.add({ bytes, unformatted: true, page: 1, marks: false, pagesEnded: 0 });
         tail = Buffer.concat([tail, bytes.subarray(-PASSALL_TAIL_BYTES)]).subarray(-PASSALL_TAIL_BYTES);
       }
       this.earlierReads += batch.count;

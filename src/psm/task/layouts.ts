@@ -1,5 +1,6 @@
 import type { Layout } from '../../format/state.js';
 import { HEADER_LINES } from '../../model/form.js';
+import { formatTime } from '../../model/time.js';
 import { findCharset, isUnconverted } from '../../records/encodings.js';
 import type { TaskItems } from '../../smb/messages.js';
 
@@ -42,4 +43,9 @@ export function sheetLayout(items: TaskItems, implied: boolean): Layout {
 export function headingLayout(items: TaskItems, implied: boolean): Layout {
   const layout = withoutFileOptions(items, implied);
   return { ...layout, margin: { ...layout.margin, top: 0, bottom: 0 }, feed: false };
+}
+
+/** With a fixed time, pages must not depend on the manager's time zone either. */
+export function timeOnPage(items: TaskItems, time: string | Date): string {
+  return formatTime(new Date(items.FIXED_TIME ?? time), items.FIXED_TIME ? 'utc' : 'local');
 }

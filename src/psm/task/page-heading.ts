@@ -8,14 +8,14 @@ import { Formatter, type HeadingMaker, type PageHeading } from '../input/formatt
 import { closeAfter, openInput } from '../input/open-input.js';
 import { sourceOfLines } from '../input/supplied-text.js';
 import type { TaskContext } from '../task-context.js';
-import { headingLayout } from './layouts.js';
-import { timeOnPage } from './separators.js';
+import { headingLayout, timeOnPage } from './layouts.js';
 
 const NOTHING: PageHeading = { bytes: Buffer.alloc(0), lines: 0 };
 const MOST_HEADING_RECORDS = 10_000;
 
 /** Room for `Page` and any number. */
 const NARROWEST_PLAIN = 16;
+const HEADER_END = '\r\n'.repeat(HEADER_LINES);
 
 function joined(parts: PageHeading[]): PageHeading {
   const used = parts.filter(({ bytes }) => bytes.length > 0);
@@ -50,8 +50,17 @@ export function pageHeadings(context: TaskContext): HeadingMaker {
   }
 
   const margin = ' '.repeat(items.LEFT_MARGIN);
+  let plainHeader = { bytes: Buffer.alloc(0), lines: HEADER_LINES, digits: 0 };
+  /** Only the page number at its end changes, until that needs another digit. */
   function suppliedHeader(page: number): PageHeading {
-    return { bytes: Buffer.from(`${margin}${headerLine(page)}\r\n\r\n`, 'latin1'), lines: HEADER_LINES };
+    const number = `${page}`;
+    if (number.length !== plainHeader.digits) {
+      const bytes = Buffer.from(margin + headerLine(page) + HEADER_END, 'latin1');
+      plainHeader = { bytes, lines: HEADER_LINES, digits: number.length };
+    }
+    const start = plainHeader.bytes.length - HEADER_END.length - number.length;
+    for (let digit = 0; digit < number.length; digit++) plainHeader.bytes[start + digit] = number.charCodeAt(digit);
+    return plainHeader;
   }
 
   async function runRoutine(code: 'PAGE_SETUP' | 'PAGE_HEADER', page: number, mask: boolean): Promise<PageHeading> {

@@ -39,12 +39,15 @@ export async function findPage(
   const encoding = findEncoding(isUnconverted(task.CHARSET) ? 'utf-8' : task.CHARSET);
   const search = text === undefined ? undefined : new PageSearch(text, (bytes) => encoding.toUtf8(bytes).toString());
   await pager.seekNear(Math.min(wanted, task.LAST_PAGE ?? wanted));
+  await pager.formatUpTo(task.FIRST_PAGE ?? 1);
   let lastPage = pager.top.page - 1;
-  for (let piece = await pager.next(); piece; piece = await pager.next()) {
+  for (let { top } = pager; ; top = pager.top) {
+    const piece = await pager.next();
+    if (!piece) break;
     await control.step();
-    if (piece === 'flush' || !piece.top || (!piece.marks && piece.pagesEnded === 0)) continue;
-    lastPage = piece.top.page;
-    if (lastPage >= wanted && (!search || search.finds(piece.bytes))) return piece.top;
+    if (piece === 'flush' || (!piece.marks && piece.pagesEnded === 0)) continue;
+    lastPage = top.page;
+    if (top.page >= wanted && (!search || search.finds(piece.bytes))) return top;
     if (piece.next) search?.startPage();
   }
   if (text === undefined) {

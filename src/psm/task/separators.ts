@@ -1,19 +1,11 @@
 import { type Fact, type Separator, separationPage } from '../../format/separation-page.js';
 import type { Condition } from '../../model/condition.js';
 import { plural, printable } from '../../model/text.js';
-import { formatTime } from '../../model/time.js';
 import type { FileLayout } from '../../records/survey.js';
 import type { PrintControlBit, TaskItems } from '../../smb/messages.js';
+import { timeOnPage } from './layouts.js';
 
-export const SEPARATOR_CODES = [
-  'JOB_FLAG',
-  'JOB_BURST',
-  'FILE_FLAG',
-  'FILE_BURST',
-  'FILE_TRAILER',
-  'JOB_TRAILER',
-] as const;
-export type SeparatorCode = (typeof SEPARATOR_CODES)[number];
+export type SeparatorCode = `${'JOB' | 'FILE'}_${'FLAG' | 'BURST' | 'TRAILER'}`;
 
 export interface SeparatorFacts {
   items: TaskItems;
@@ -28,11 +20,6 @@ export interface SeparatorFacts {
 const PRODUCT = 'print-symbiont';
 const BLOCK_BYTES = 512;
 const SMALLEST_PAGE_LINES = 20;
-
-/** With a fixed time, pages must not depend on the manager's time zone either. */
-export function timeOnPage(items: TaskItems, time: string | Date): string {
-  return formatTime(new Date(items.FIXED_TIME ?? time), items.FIXED_TIME ? 'utc' : 'local');
-}
 
 /** A printer is named. A folder or a command is the operator's business, and would make pages differ between homes. */
 function shownDevice(device: string): string {
