@@ -1,5 +1,5 @@
 import { ConditionError, messageOf } from '../model/condition.js';
-import type { Items } from '../smb/messages.js';
+import type { ItemName, Items, TaskItems } from '../smb/messages.js';
 import { type InputCode, type Notifications, type Replacements, type Request, Status } from './routines.js';
 
 type Method = (request: Request, argument?: unknown) => unknown;
@@ -32,8 +32,8 @@ export class Call implements Request {
     throw new ConditionError('LIB', 'INVARG', 'the first argument must be the request that the routine was given');
   }
 
-  items(): Partial<Items> {
-    return this.#routines.items;
+  item<Name extends ItemName>(name: Name): Items[Name] | undefined {
+    return this.#routines.messages.findLast((items) => name in items)?.[name];
   }
 
   report(result: unknown): void {
@@ -66,7 +66,8 @@ export function wrongAnswer(code: string, method: string, answer: unknown, expec
 export class UserRoutines {
   readonly state: Record<string, unknown> = {};
   readonly workArea: Buffer;
-  items: Partial<Items> = {};
+  /** The items of the stream's start, then of its task, then of that task's last resume or stop. */
+  messages: Partial<Items>[] = [];
   page = 1;
   input: InputCode | undefined;
   /** The calls that have not answered, for saying what a stream is waiting on. */
@@ -78,6 +79,12 @@ export class UserRoutines {
     workSize = 0,
   ) {
     this.workArea = Buffer.alloc(workSize);
+  }
+
+  startTask(items: TaskItems): void {
+    this.messages = [...this.messages.slice(0, 1), items];
+    this.page = 1;
+    this.input = undefined;
   }
 
   has(code: keyof Replacements, method: string): boolean {

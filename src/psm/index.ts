@@ -122,9 +122,9 @@ export async function print(options: PrintOptions = {}): Promise<never> {
 
 /** PSM$READ_ITEM_DX: an item that the job controller sent for the stream or its current task. */
 export function readItem<Name extends ItemName>(request: Request<unknown>, item: Name): ItemValue<Name> {
-  const items = Call.from(request).items();
+  const call = Call.from(request);
   if (!ITEM_NAMES.includes(item)) throw new ConditionError('PSM', 'INVITMCOD', `${String(item)} is not a message item`);
-  const value = items[item];
+  const value = call.item(item);
   // A routine that changed a list would change the task.
   return (typeof value === 'object' ? structuredClone(value) : value) as ItemValue<Name>;
 }

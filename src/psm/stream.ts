@@ -44,7 +44,6 @@ function readModuleFile(library: string, name: string): Buffer | undefined {
 export class Stream {
   private readonly routines: UserRoutines;
   private station: Station | undefined;
-  private streamItems: Partial<StreamItems> = {};
   /** The running task, or the last one while its job is still open. */
   private task: Task | undefined;
   private progress: Progress | undefined;
@@ -94,7 +93,7 @@ export class Stream {
 
   private async answerStop({ request, items }: Message, stop: Stopped): Promise<Answer> {
     if (request === 'STOP_TASK') {
-      Object.assign(this.routines.items, items);
+      this.routines.messages.push(items);
       await this.tell('stopTask');
       return { errors: [items.STOP_CONDITION], ...(await this.taskEnding(stop)) };
     }
@@ -112,8 +111,7 @@ export class Stream {
     if (options.latProtocol && !/^tcp:/i.test(deviceName)) {
       throw new ConditionError('PSM', 'NOTLAT', `latProtocol needs a terminal server on tcp:, not ${deviceName}`);
     }
-    this.streamItems = items;
-    routines.items = { ...items };
+    routines.messages = [items];
     await routines.notify('startStream');
     const open = (): Promise<Device> =>
       openDevice(deviceName, {
@@ -144,7 +142,7 @@ export class Stream {
   private prepareTask(items: TaskItems): Answer {
     const { station } = this;
     if (!station) throw new ConditionError('PSM', 'NOSTREAM', 'the stream is not started');
-    Object.assign(this.routines, { items: { ...this.streamItems, ...items }, page: 1, input: undefined });
+    this.routines.startTask(items);
     const task = new Task({
       station,
       items,
@@ -203,14 +201,7 @@ export class Stream {
       if (moves) throw new ConditionError('PSM', 'NOPOSITION', 'cannot reposition: the file has ended');
       return {};
     }
-    const { REQUEST_CONTROL, ALIGNMENT_PAGES, ABSOLUTE_PAGE, RELATIVE_PAGE, SEARCH_STRING } = items;
-    Object.assign(this.routines.items, {
-      REQUEST_CONTROL,
-      ALIGNMENT_PAGES,
-      ABSOLUTE_PAGE,
-      RELATIVE_PAGE,
-      SEARCH_STRING,
-    });
+    this.routines.messages[2] = items;
     await task.control.unlessStopped(this.routines.notify('resumeTask'));
     if (!moves) {
       const page = progress.resumePage();

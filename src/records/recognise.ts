@@ -17,14 +17,17 @@ export function signatureOf(start: Buffer): string | undefined {
   return SIGNATURES.find(([, pattern]) => pattern.test(text))?.[0];
 }
 
+const STRANGE = /[\0-\x06\x10\x15-\x19\x1c-\x1f]/g;
+
 /**
  * Whether decoded text holds too many control characters that no listing uses. Escape sequences with binary
  * parameters, Fortran's NUL code and padding at the end do not count.
  */
 export function looksBinary(utf8: Buffer): boolean {
   const text = utf8.toString('latin1');
+  if (text.search(STRANGE) < 0) return false;
   const lines = text.replace(/(?<=[^\0])\0+$/, '').replace(/\x1b..|^\0/gms, '');
-  const strange = lines.match(/[\0-\x06\x10\x15-\x19\x1c-\x1f]/g)?.length ?? 0;
+  const strange = lines.match(STRANGE)?.length ?? 0;
   return strange >= 4 && strange > text.length * 0.02;
 }
 

@@ -82,8 +82,6 @@ export class SpooledFile {
   close(): void {
     this.bytes?.close();
     this.bytes = undefined;
-    this.surveyed = Promise.reject(new ConditionError('PSM', 'OPENIN', 'the file is closed'));
-    this.surveyed.catch(() => {});
   }
 
   private layout(): Promise<{ blocks: BlockReader; layout: FileLayout }> {
