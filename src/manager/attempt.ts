@@ -161,7 +161,7 @@ export class Attempt {
       this.phase = errors || pauses ? 'paused' : this.aligns ? 'aligning' : 'printing';
     } else if (request === 'PAUSE_TASK' && this.phase === 'pausing') this.phase = 'paused';
     else if (pauses && (this.phase === 'printing' || aligned)) this.phase = 'paused';
-    return ownPause && !aligned;
+    return ownPause;
   }
 
   private startTask(first: boolean): void {

@@ -128,12 +128,13 @@ test('a move that fails leaves the queue paused, and the job unbroken', async ()
 });
 
 test('/ALIGN prints masked pages, pauses, and then prints from the first of them', async () => {
-  const { client, jamAfter, pause, output, unbroken, reaches } = await slowQueue();
+  const { client, jamAfter, pause, output, unbroken, reaches, queue } = await slowQueue();
   const all = sheets(await unbroken(TEXT, { header: true }));
   const entry = await jamAfter(JAM, TEXT, { header: true });
   const current = await pause();
   expect((await client.startQueue({ name: 'LP', page: 5, align: { pages: 2, mask: true } })).page).toBe(5);
   await reaches('paused');
+  expect((await queue()).reason).toMatch(/^alignment pages are printed, from page 5/);
   expect((await client.startQueue({ name: 'LP', align: {} })).page).toBe(5);
   await reaches('paused');
   expect((await client.startQueue({ name: 'LP' })).page).toBe(5);

@@ -21,7 +21,7 @@ const MOST_SPANS = 1024;
 /** A pause waits for the end of the line, unless the line is longer than any printer's. */
 const LONGEST_UNBROKEN_BYTES = 4096;
 
-export const NEXT_SHEET = 'waiting for the next sheet; load it, then use START/QUEUE';
+export const NEXT_SHEET = 'load the next sheet';
 
 /** Writes one task's output to the device, stopping for pauses, and knows where that leaves the paper. */
 export class Outlet {

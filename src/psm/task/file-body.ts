@@ -173,7 +173,7 @@ export class FileBody {
     }
     await this.seek(top);
     if (items.REQUEST_CONTROL.includes('PAUSE_COMPLETE')) {
-      pauseItself(`${aligning ? 'alignment pages are printed; ' : ''}START/QUEUE prints from page ${top.page}`);
+      pauseItself(aligning ? `alignment pages are printed, from page ${top.page}` : `moved to page ${top.page}`);
     }
   }
 
