@@ -20,7 +20,7 @@ const shared = { bundle: true, platform: 'node', target: 'node20', logLevel: 'wa
 
 await build({
   ...shared,
-  entryPoints: Object.fromEntries(Object.entries(entryPoints).filter(([, path]) => existsSync(path))),
+  entryPoints,
   outdir: 'dist',
   splitting: true,
   format: 'esm',

@@ -24,7 +24,7 @@ export interface ManagerFrame {
   error?: Condition;
 }
 
-export const NEWLINE = 0x0a;
+const NEWLINE = 0x0a;
 
 export function frameLine(frame: ClientFrame | ManagerFrame): string {
   return `${JSON.stringify(frame)}\n`;

@@ -8,7 +8,7 @@ import { Pacer } from './pacer.js';
 import { PATIENCE_MS, pollInterval } from './trouble.js';
 
 /** The most that may be on its way to a printer. With more, a pause is late and checkpoints run ahead of the paper. */
-export const WINDOW_BYTES = 32 * 1024;
+const WINDOW_BYTES = 32 * 1024;
 
 /** Timers tick once a millisecond, which alone would hold a fast printer to one window a tick. */
 const EAGER_MS = 0.5;

@@ -38,7 +38,7 @@ export interface ExecutorParts {
 type StreamPhase = 'closed' | 'opening' | 'open' | 'closing' | 'resetting';
 
 /** After so many deaths in a row, a user's symbiont is not started again unasked. */
-export const MOST_DEATHS = 5;
+const MOST_DEATHS = 5;
 const BACK_OFF_MS = { first: 100, longest: 3000 };
 /** A symbiont that lived this long did not die "in a row". */
 const HEALTHY_MS = 60_000;

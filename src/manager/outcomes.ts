@@ -13,7 +13,7 @@ import type { Log } from './log.js';
 import { notifySubmitter } from './notify.js';
 import { JOB_ABORTED, JOB_DELETED, JOB_REQUEUED } from './refusals.js';
 
-export const MOST_FAILURES = 3;
+const MOST_FAILURES = 3;
 
 type Interruption = Extract<AttemptEnd, { kind: 'interrupted' }>;
 

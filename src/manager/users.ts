@@ -12,7 +12,7 @@ const REMEMBER_MS = 60_000;
 const remembered = new Map<string, Promise<Account | undefined>>();
 
 /** Asks the system's name service, which knows more users than /etc/passwd, for a name or number. */
-export function lookUp(database: 'passwd' | 'group', key: string | number): Promise<Account | undefined> {
+function lookUp(database: 'passwd' | 'group', key: string | number): Promise<Account | undefined> {
   if (!/^\w[\w.@$ -]*$/.test(String(key))) return Promise.resolve(undefined);
   const question = `${database} ${key}`;
   const known = remembered.get(question);

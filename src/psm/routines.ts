@@ -2,7 +2,7 @@ import type { CarriageControl } from '../model/job.js';
 import type { DeviceStatusBit } from '../smb/messages.js';
 
 /** The input routines that run once a task, in their order. */
-export const SEQUENCE_CODES = [
+const SEQUENCE_CODES = [
   'JOB_SETUP',
   'FORM_SETUP',
   'JOB_FLAG',

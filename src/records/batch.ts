@@ -9,7 +9,7 @@ export function control(leadingCount: number, leading: number, trailingCount: nu
 }
 
 export const NO_CONTROL: Control = 0;
-export const LEADING_PART = 0xffff;
+const LEADING_PART = 0xffff;
 export const TRAILING_PART = ~LEADING_PART;
 
 /** What a record is known to hold: anything, only printable ASCII, or that and tabs. */

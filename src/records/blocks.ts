@@ -23,7 +23,3 @@ export class BlockReader {
     return { bytes, endsFile: position + bytes.length === this.source.size };
   }
 }
-
-export function bytesInMemory(bytes: Uint8Array): ByteSource {
-  return { size: bytes.length, read: (into, position) => into.set(bytes.subarray(position, position + into.length)) };
-}

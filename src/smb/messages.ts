@@ -6,7 +6,7 @@ export const STRUCTURE_LEVEL = 1;
 /** The symbiont's end of the wire: one JSON object a line, both ways. */
 export const WIRE_DESCRIPTOR = 3;
 
-export const REQUESTS = [
+const REQUESTS = [
   'START_STREAM',
   'STOP_STREAM',
   'RESET_STREAM',

@@ -52,17 +52,17 @@ test.each([
 });
 
 test.each([
-  ['dir:out', 'dir:/work/out'],
+  ['dir:out', 'dir:/srv/out'],
   ['pdf:../out?paper=plain', 'pdf:/out?paper=plain'],
-  ['out.txt', '/work/out.txt'],
-  ['./lp?cps=10', '/work/lp?cps=10'],
-  ['pipe:./filter -x', "pipe:'/work'/./filter -x"],
+  ['out.txt', '/srv/out.txt'],
+  ['./lp?cps=10', '/srv/lp?cps=10'],
+  ['pipe:./filter -x', "pipe:'/srv'/./filter -x"],
   ...['file:/abs', 'tcp://lp1', 'pipe:lp -o raw', 'null:', 'LPA0:', 'LPA0', 'ipp://x', 'dir:'].map((name) => [
     name,
     name,
   ]),
-])('%s typed in /work is %s', (name, resolved) => {
-  expect(resolveDeviceName(name, '/work')).toBe(resolved);
+])('%s typed in /srv is %s', (name, resolved) => {
+  expect(resolveDeviceName(name, '/srv')).toBe(resolved);
 });
 
 test('a question mark in the working folder does not begin options', () => {

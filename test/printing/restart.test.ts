@@ -46,9 +46,7 @@ test.each(['symbiont', 'manager'])(
     slow.printer.allow();
     expect(await slow.json('synchronize', '--entry', slow.entry)).toMatchObject({ status: 'completed' });
     expectNoneMissing(slow.printer.jobs(), 10);
-    expect(slow.printer.jobs()[1].toString().slice(0, 12)).toBe(
-      `\f${SETUP}page `.padEnd(12, `${wholePages(slow.printer.jobs()[1])[0]}`),
-    );
+    expect(slow.printer.jobs()[1].toString()).toMatch(new RegExp(`^\\r\\f${SETUP}page \\d+ line 1 `));
   },
 );
 
@@ -121,9 +119,7 @@ test('SET ENTRY/NOCHECKPOINT starts over, and a /PASSALL file always does', asyn
     await slow.client.stopQueue({ name: 'LP', reset: true });
     if (!options.passall) await slow.client.setEntry({ entries: [slow.entry], checkpoint: false });
     await slow.client.startQueue({ name: 'LP' });
-    expect((await slow.output(slow.entry)).toString()).toMatch(
-      options.passall ? /^page 1 line 1 / : /^\f?page 1 line 1 /,
-    );
+    expect((await slow.output(slow.entry)).toString()).toMatch(/^page 1 line 1 /);
   }
 });
 

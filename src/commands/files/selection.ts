@@ -10,7 +10,7 @@ import type { Session } from '../command.js';
 import { FileFinder, kindOf, matchesWildcard, typeOf, withoutVersion } from './look-up.js';
 import { filesNamed } from './named-files.js';
 
-export const LISTING_TYPE = '.LIS';
+const LISTING_TYPE = '.LIS';
 
 export const FILES_PARAMETER: Parameter = {
   name: 'file',

@@ -57,12 +57,12 @@ export class Sequence {
     const formatsFirst = !passall || flags.includes('JOB_FLAG') || flags.includes('FILE_FLAG');
     const interrupted = station.paper === 'unknown' || items.REQUEST_CONTROL.includes('RESTARTING');
     const { holdsPaper, isUserRoutine } = station.output;
-    if (firstOnDevice && interrupted && formatsFirst && (holdsPaper || isUserRoutine)) sheet.findTopOfForm();
+    if (firstOnDevice && interrupted && formatsFirst && (holdsPaper || isUserRoutine)) sheet.findTopOfForm(true);
     const initialFormFeed =
       firstOnDevice && !interrupted && formatsFirst && holdsPaper && !items.PRINT_CONTROL.includes('NO_INITIAL_FF');
 
     await this.run('JOB_SETUP', {
-      move: initialFormFeed ? () => sheet.findTopOfForm() : undefined,
+      move: initialFormFeed ? () => sheet.findTopOfForm(false) : undefined,
       modules: firstOnDevice ? items.JOB_RESET_MODULES : [],
     });
     await this.run('FORM_SETUP', { modules: items.FORM_SETUP_MODULES });

@@ -61,9 +61,9 @@ export class Sheet {
     this.paper.state = initialState();
   }
 
-  /** For paper that may stand anywhere. It counts as no page of the job. */
-  findTopOfForm(): void {
-    const bytes = Buffer.from(this.context.station.paper === 'unknown' ? '\r\f' : '\f');
+  /** For paper that may stand anywhere. It counts as no page of the job. An interruption may have cut a line short. */
+  findTopOfForm(afterInterruption: boolean): void {
+    const bytes = Buffer.from(afterInterruption ? '\r\f' : '\f');
     this.outlet.add({ bytes, marks: false, pagesEnded: 0 });
   }
 
