@@ -11,7 +11,8 @@ function pageLines(job, page) {
 export class Ledger {
   jobs = new Map();
   printed = new Set();
-  repeatedPages = 0;
+  /** For each printer's queue, the pages that it printed and how many it printed again. */
+  pageCounts = {};
 
   /** A job's text, in two files. Every line names its job and page. */
   newJob(queue, pages) {
@@ -30,8 +31,10 @@ export class Ledger {
 
   notePrinted(text) {
     const name = Ledger.identify(text);
-    if (name && this.printed.has(name)) this.repeatedPages++;
-    if (name) this.printed.add(name);
+    if (!name) return;
+    const count = `pages ${this.printed.has(name) ? 'repeated' : 'printed'} on ${this.jobs.get(name.split(' ')[0]).queue}`;
+    this.pageCounts[count] = (this.pageCounts[count] ?? 0) + 1;
+    this.printed.add(name);
   }
 
   /** A job whose acknowledgement was cut off may have printed or not, but in a folder only whole and once. */
@@ -50,7 +53,7 @@ export class Ledger {
     }
     for (const job of this.jobs.values()) {
       if (!job.entry) continue;
-      const missing = job.queue === 'PAPER' && pageNames(job).find((name) => !this.printed.has(name));
+      const missing = job.queue !== 'FOLDER' && pageNames(job).find((name) => !this.printed.has(name));
       if (missing) faults.push(`${missing} (entry ${job.entry}) never reached the printer`);
       if (job.queue === 'FOLDER' && !inFolder.has(job))
         faults.push(`${job.name} (entry ${job.entry}) has no output file`);

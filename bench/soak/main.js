@@ -36,6 +36,7 @@ else console.log('The disk will not be filled: mounting a small one needs root, 
 
 const ledger = new Ledger();
 const printer = await flakyPrinter((page) => ledger.notePrinted(page));
+const steadyPrinter = await flakyPrinter((page) => ledger.notePrinted(page));
 const client = await connect({ home });
 const counts = {};
 const faults = [];
@@ -87,7 +88,7 @@ function fillDisk() {
 
 const MISHAPS = [
   ['printer resets', printer.reset],
-  ['printer stalls', printer.stall],
+  ['printer stalls', () => [printer.stall(), steadyPrinter.stall()]],
   ['printer outages', printer.switchOff],
   ...(mounted ? [['full disks', fillDisk]] : []),
 ];
@@ -105,7 +106,7 @@ async function round(random) {
   count(symbiont ? 'symbionts killed' : 'managers killed');
   await sleep(20);
   await client.showQueue().catch(expected);
-  await printer.mend();
+  await Promise.all([printer.mend(), steadyPrinter.mend()]);
   rmSync(join(disk, 'filler'), { force: true });
 }
 
@@ -122,10 +123,17 @@ function processesOfHome() {
 const started = Date.now();
 try {
   await client.setManager({ history: 1_000_000 });
-  await client.initializeQueue({ name: 'PAPER', device: printer.device, scheduleBySize: false, start: true });
-  await client.initializeQueue({ name: 'FOLDER', device: `dir:${output}`, scheduleBySize: false, start: true });
+  const devices = {
+    // It loses what it has acknowledged but not read, even while its symbiont is dead and cannot see that.
+    FLAKY: `${printer.device}?buffer=262144&cautious=1`,
+    STEADY: steadyPrinter.device,
+    FOLDER: `dir:${output}`,
+  };
+  for (const [name, device] of Object.entries(devices)) {
+    await client.initializeQueue({ name, device, scheduleBySize: false, start: true });
+  }
   const random = seeded(Number(values.seed));
-  const submitters = ['PAPER', 'FOLDER'].map((queue) => submitTo(queue, seeded(random(2 ** 31))));
+  const submitters = Object.keys(devices).map((queue) => submitTo(queue, seeded(random(2 ** 31))));
   for (let done = 1; done <= rounds; done++) {
     await round(random);
     if (done % 100 === 0) console.log(`${done} rounds`);
@@ -147,6 +155,7 @@ try {
   submitting = false;
   await client.stopManager();
   printer.switchOff();
+  steadyPrinter.switchOff();
   const log = readFileSync(join(home, 'manager.log'), 'utf8');
   faults.push(
     ...(log.match(/queue manager failed.*|the standard symbiont (exited with status [^0]|wrote|did not answer).*/g) ??
@@ -156,7 +165,7 @@ try {
   if (mounted) execFileSync('umount', ['--lazy', disk]);
 }
 
-console.table({ ...counts, 'pages on the printer': ledger.printed.size, 'pages repeated': ledger.repeatedPages });
+console.table({ ...counts, ...ledger.pageCounts });
 console.log(`${rounds} rounds with seed ${values.seed} took ${Math.round((Date.now() - started) / 1000)} s.`);
 if (faults.length === 0) rmSync(folder, { recursive: true });
 console.log(

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { limitReceiveBuffer } from '../../test/support/receive-buffer.js';
 
 /** A raw network printer on loopback that can reset, stall and vanish. It counts each whole page that it prints. */
 export async function flakyPrinter(onPage) {
@@ -18,15 +19,17 @@ export async function flakyPrinter(onPage) {
     });
     if (stalled) socket.pause();
   });
-  const listen = (port) => once(server.listen(port, '127.0.0.1'), 'listening');
+  async function listen(port) {
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+    limitReceiveBuffer(server, 48 * 1024);
+  }
   await listen(0);
   const { port } = server.address();
   const reset = () => {
     for (const socket of open) if (!socket.writableEnded) socket.resetAndDestroy();
   };
   return {
-    // What this printer has acknowledged but not read is lost in a reset: its kernel's buffer, and its own.
-    device: `tcp://127.0.0.1:${port}?buffer=1000000`,
+    device: `tcp://127.0.0.1:${port}`,
     reset,
     stall() {
       stalled = true;

@@ -43,6 +43,8 @@ export interface Device {
   readonly writeSize: number;
   /** How many of the bytes taken a lost connection may lose after all. */
   readonly bufferBytes: number;
+  /** Any interruption is taken to lose those bytes, and not only one that is seen to. */
+  readonly cautious?: boolean;
   /**
    * Waits for as long as the device is off or in use. Aborting the signal makes this and every waiting method of
    * the job reject at once; `abandon` is then still to be called on a job that was returned.

@@ -7,6 +7,7 @@ export interface DeviceOptions {
   baud: number;
   bits: 7 | 8;
   buffer: number;
+  cautious: boolean;
   /** Characters a second; 0 is unpaced. */
   cps: number;
   flow: 'xon' | 'rtscts' | 'none';
@@ -33,6 +34,7 @@ const DEFAULTS: DeviceOptions = {
   baud: 9600,
   bits: 8,
   buffer: 64 * 1024,
+  cautious: false,
   cps: 0,
   flow: 'xon',
   hold: false,
@@ -70,6 +72,7 @@ const RULES: { [Name in OptionName]: OptionRule<DeviceOptions[Name]> } = {
   baud: between(50, 4_000_000),
   bits: oneOf(7, 8),
   buffer: between(0, 2 ** 30),
+  cautious: SWITCH,
   cps: between(1, 100_000_000),
   flow: oneOf('xon', 'rtscts', 'none'),
   hold: SWITCH,
@@ -82,7 +85,7 @@ const RULES: { [Name in OptionName]: OptionRule<DeviceOptions[Name]> } = {
 };
 
 export const SERIAL_OPTIONS: OptionName[] = ['baud', 'bits', 'parity', 'stop', 'flow'];
-const PRINTER_OPTIONS: OptionName[] = ['cps', 'buffer', 'lowercase'];
+const PRINTER_OPTIONS: OptionName[] = ['cps', 'buffer', 'cautious', 'lowercase'];
 
 const OPTIONS_OF: Record<DeviceAddress['kind'], OptionName[]> = {
   file: PRINTER_OPTIONS,

@@ -8,7 +8,8 @@ export async function openDevice(name: string, context: DeviceContext): Promise<
   const address = parseDeviceName(name);
   await mkdir(context.stateDirectory, { recursive: true, mode: 0o700 });
   const device = await openKind(address, context);
-  return address.options.lowercase ? { ...device, status: ['LOWERCASE', ...device.status] } : device;
+  const { lowercase, cautious } = address.options;
+  return { ...device, cautious, status: lowercase ? ['LOWERCASE', ...device.status] : device.status };
 }
 
 /** Each kind is loaded when it is first needed, so a symbiont pays only for the kinds that its queues use. */

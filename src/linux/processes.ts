@@ -29,11 +29,15 @@ export function terminalOf(pid: number): string | undefined {
   return streams.find((path) => path && TERMINAL.test(path));
 }
 
+/** Differs each time that the machine starts. */
+export function bootIdentity(): string | undefined {
+  return orNothing(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim());
+}
+
 /** Tells a process from any other that had or will have its id. Nothing if it has gone. */
 export function processIdentity(pid: number): string | undefined {
   const started = statField(pid, 'startTime');
-  const boot = orNothing(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim());
-  return started && `${pid} ${started} ${boot}`;
+  return started && `${pid} ${started} ${bootIdentity()}`;
 }
 
 export function killGroup(leader: number): void {

@@ -1,6 +1,5 @@
 import type { DeviceStatusBit, Reply } from '../smb/messages.js';
-import type { RestartPoint } from './output/checkpoints.js';
-import type { CheckpointFields } from './output/delivery.js';
+import type { CheckpointFields, RestartPoint } from './output/checkpoints.js';
 import { NEXT_SHEET } from './output/outlet.js';
 import type { Station } from './station.js';
 import type { Task } from './task/task.js';
@@ -118,11 +117,11 @@ export class Progress {
 
   private async newCheckpoint(): Promise<CheckpointFields> {
     const { delivery } = this.task.run;
-    const point = delivery.restartPoint();
+    const point = delivery.runningPoint();
     if (point === this.lastPoint || !this.task.jobOpen) return {};
     this.syncing = true;
     try {
-      const checkpoint = await delivery.checkpoint(point);
+      const checkpoint = await delivery.checkpoint(point, true);
       this.lastPoint = point;
       return checkpoint;
     } catch {

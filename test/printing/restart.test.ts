@@ -1,3 +1,4 @@
+import Database from 'libsql';
 import { expect, test } from 'vitest';
 import { listing, paper } from '../support/paper.js';
 import { tcpPrinter } from '../support/printer.js';
@@ -73,6 +74,31 @@ test('after a lost connection the job goes back by the size of the buffer of the
   expect(page - restartedAt).toBeGreaterThanOrEqual(41);
   expect(page - restartedAt).toBeLessThanOrEqual(42);
   expectNoneMissing(slow.printer.jobs(), 42);
+});
+
+test.each([
+  ['a crash goes on from the page that the printer has', '', false, 0],
+  ['a power cut goes back by the buffer', '', true, 41],
+  ['with cautious=1, any crash goes back by the buffer', '&cautious=1', false, 41],
+])('%s', async (_, option, powerCut, pagesBack) => {
+  const slow = await slowQueue({}, `?buffer=200000${option}`);
+  const entry = await slow.jamAfter(JAM, TEXT);
+  await slow.reaches('stalled');
+  const { page } = (await slow.queue()).entries[0];
+  const { pid } = await slow.client.showManager();
+  process.kill(pid, 'SIGKILL');
+  await expect.poll(async () => (await slow.json('show-manager')).running).toBe(false);
+  if (powerCut) {
+    // The checkpoint is made to come from an earlier start of the machine.
+    const boot = slow.read('/proc/sys/kernel/random/boot_id').trim();
+    const database = new Database(`${slow.home}/queues.db`);
+    database.exec(`PRAGMA busy_timeout = 10000; UPDATE jobs SET record = replace(record, '${boot}', 'earlier')`);
+    database.close();
+  }
+  slow.printer.allow();
+  await slow.ok('synchronize', '--entry', entry);
+  const wentBack = page - wholePages(slow.printer.jobs().at(-1))[0];
+  expect([pagesBack - 1, pagesBack, pagesBack + 1]).toContain(wentBack);
 });
 
 test('going back after a lost connection reaches into an earlier file', async () => {

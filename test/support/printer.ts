@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { onTestFinished } from 'vitest';
+import { limitReceiveBuffer } from './receive-buffer.js';
 
 /**
  * A raw network printer on loopback. It reads `limit` bytes and then jams until `allow` raises the limit, so a test
@@ -30,6 +31,7 @@ export async function tcpPrinter({ limit = Number.POSITIVE_INFINITY, bytesPerSec
     flow(socket);
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
+  limitReceiveBuffer(server, 48 * 1024);
 
   const printer = {
     port: server.address().port,

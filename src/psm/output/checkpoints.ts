@@ -17,7 +17,11 @@ export interface Checkpoint {
   /** Keys hold only for the same reader, and page numbers only for the same form. */
   reader?: string;
   pagination?: string;
+  /** Where to restart instead if the machine has started again since: a power cut empties the printer's buffer too. */
+  afterPowerCut?: CheckpointFields & { boot?: string };
 }
+
+export type CheckpointFields = Pick<Reply, 'checkpoint' | 'restartAt'>;
 
 /** A place where the job can restart. */
 export interface RestartPoint {
@@ -58,11 +62,14 @@ export function readCheckpoint(data: string | undefined): Checkpoint | undefined
 
 export function writeCheckpoint(
   { offset, task, top, describe }: RestartPoint,
-  device: string,
-  undelivered: boolean,
-): Pick<Reply, 'checkpoint' | 'restartAt'> {
-  const checkpoint: Checkpoint = { device, offset, undelivered, top, ...(top && describe?.(top)) };
+  rest: Pick<Checkpoint, 'device' | 'undelivered' | 'afterPowerCut'>,
+): CheckpointFields {
+  const checkpoint: Checkpoint = { ...rest, offset, top, ...(top && describe?.(top)) };
   return { checkpoint: JSON.stringify(checkpoint), restartAt: { task, page: top?.page ?? 1 } };
+}
+
+export function isEarlier(a: RestartPoint, b: RestartPoint): boolean {
+  return (a.task - b.task || (a.top?.page ?? 1) - (b.top?.page ?? 1)) < 0;
 }
 
 /** A printer's buffer can hold a great many tiny pages, and repeating a few of those is no harm. */

@@ -1,10 +1,8 @@
 import type { JobFacts } from '../../devices/device.js';
-import type { Reply } from '../../smb/messages.js';
+import { bootIdentity } from '../../linux/processes.js';
 import type { Station } from '../station.js';
-import { type RestartPoint, RestartPoints, writeCheckpoint } from './checkpoints.js';
+import { type CheckpointFields, isEarlier, type RestartPoint, RestartPoints, writeCheckpoint } from './checkpoints.js';
 import type { OutputJob } from './user-output.js';
-
-export type CheckpointFields = Pick<Reply, 'checkpoint' | 'restartAt'>;
 
 /** One job's bytes on their way to the device, and the places where it could restart. It outlasts the job's tasks. */
 export class Delivery {
@@ -86,10 +84,21 @@ export class Delivery {
     return reached ?? (bufferLost || output.holdsPaper ? this.points.earliest() : undefined);
   }
 
-  async checkpoint(point: RestartPoint | undefined): Promise<CheckpointFields> {
+  /** The point to store while the job goes on, in case of a crash. */
+  runningPoint(): RestartPoint | undefined {
+    return this.restartPoint(this.station.output.cautious);
+  }
+
+  /** Without `running`, the job is leaving the device in a known state, which no later power cut can change. */
+  async checkpoint(point: RestartPoint | undefined, running = false): Promise<CheckpointFields> {
     if (!point) return {};
+    const { deviceName: device, output } = this.station;
+    const about = { device, undelivered: output.deliversWhole };
+    const safe = running && output.bufferBytes > 0 ? this.restartPoint(true) : undefined;
+    const afterPowerCut =
+      safe && isEarlier(safe, point) ? { ...writeCheckpoint(safe, about), boot: bootIdentity() } : undefined;
     await this.job?.sync();
-    return writeCheckpoint(point, this.station.deviceName, this.station.output.deliversWhole);
+    return writeCheckpoint(point, { ...about, afterPowerCut });
   }
 
   /** Resolves to the path of the output, if that is a file. */

@@ -85,6 +85,9 @@ export async function openUserOutput(
     get bufferBytes() {
       return device?.bufferBytes ?? 0;
     },
+    get cautious() {
+      return device?.cautious;
+    },
     startJob,
     cancel: async () => void (await routines.call('OUTPUT', 'cancel')),
     close: () => routines.call('OUTPUT', 'close').finally(() => device?.close()) as Promise<void>,

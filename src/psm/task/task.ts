@@ -1,9 +1,10 @@
 import { DeviceLostError } from '../../devices/device.js';
+import { bootIdentity } from '../../linux/processes.js';
 import { type Condition, ConditionError, toCondition } from '../../model/condition.js';
 import type { Accounting, Reply, TaskItems } from '../../smb/messages.js';
 import { type OpenBytes, SpooledFile } from '../input/spooled-file.js';
-import { readCheckpoint } from '../output/checkpoints.js';
-import { type CheckpointFields, Delivery } from '../output/delivery.js';
+import { type CheckpointFields, readCheckpoint } from '../output/checkpoints.js';
+import { Delivery } from '../output/delivery.js';
 import { Outlet } from '../output/outlet.js';
 import type { Station } from '../station.js';
 import type { TaskContext } from '../task-context.js';
@@ -38,8 +39,12 @@ export interface TaskOptions {
 /** A stopped job gets its closing pages only while the device keeps taking them. */
 const PATIENCE_MILLISECONDS = 1500;
 
-/** The checkpoint counts on undelivered output that this device does not have. */
-class MustStartOver extends Error {}
+/** The checkpoint counts on output that the device does not have. */
+class MustGoBack extends Error {
+  constructor(readonly to: CheckpointFields) {
+    super('the job must restart at an earlier place');
+  }
+}
 
 /** A job of several files has to say which one a message is about. */
 function aboutFile(condition: Condition, items: TaskItems): Condition {
@@ -134,9 +139,9 @@ export class Task {
     if (stopped) delivery.cancel().catch(console.error);
     if (stopped) this.outlet.ignoreSheets();
     const closingInput = this.body.close().catch(() => {});
-    if (error instanceof MustStartOver) {
+    if (error instanceof MustGoBack) {
       await delivery.abandon();
-      return { restart: true, restartAt: { task: 1, page: 1 } };
+      return { restart: true, ...error.to };
     }
     if (error instanceof DeviceLostError) {
       return { restart: true, errors: [toCondition(error, 'PSM', 'DEVLOST')], ...(await this.giveUp(true, true)) };
@@ -156,7 +161,7 @@ export class Task {
     } catch (later) {
       if (later instanceof Stopped) delivery.cancel().catch(console.error);
     }
-    const cutOff = delivery.taken() < delivery.written;
+    const cutOff = this.station.output.cautious === true || delivery.taken() < delivery.written;
     return { errors, stopped: stopped !== undefined, ...(await this.giveUp(restarts, cutOff)) };
   }
 
@@ -198,10 +203,14 @@ export class Task {
     const { items, station } = this;
     if (!this.opensRun || !items.REQUEST_CONTROL.includes('RESTARTING')) return false;
     const checkpoint = readCheckpoint(items.CHECKPOINT_DATA);
+    if (checkpoint?.afterPowerCut) {
+      const { boot, ...earlier } = checkpoint.afterPowerCut;
+      if (boot !== bootIdentity()) throw new MustGoBack(earlier);
+    }
     const atJobStart = items.TASK_NUMBER === 1 && (checkpoint?.top?.page ?? 1) === 1;
     const offset = checkpoint?.device === station.deviceName ? checkpoint.offset : atJobStart ? 0 : undefined;
     const resumed = !station.output.holdsPaper && (await this.control.unlessStopped(this.run.delivery.resume(offset)));
-    if (checkpoint?.undelivered && !resumed && !atJobStart) throw new MustStartOver();
+    if (checkpoint?.undelivered && !resumed && !atJobStart) throw new MustGoBack({ restartAt: { task: 1, page: 1 } });
     return resumed && offset !== 0;
   }
 
@@ -211,7 +220,7 @@ export class Task {
     const firstCopy = this.items.FILE_COUNT === 1 && this.items.JOB_COUNT === 1;
     const remarks = firstCopy && notices.length > 0 ? { notices } : {};
     this.run.marked ||= this.outlet.writes > 0;
-    if (!this.endsJob) return { ...remarks, ...(await delivery.checkpoint(delivery.restartPoint())) };
+    if (!this.endsJob) return { ...remarks, ...(await delivery.checkpoint(delivery.runningPoint(), true)) };
     const output = await this.finish(false).catch((error) => {
       // The job may be a moment from complete, and then its last pages must not print again.
       if (error instanceof Stopped && error.kind !== 'discard') return this.finish(true);
