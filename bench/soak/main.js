@@ -93,6 +93,7 @@ const MISHAPS = [
   ...(mounted ? [['full disks', fillDisk]] : []),
 ];
 
+let lastKilled;
 async function round(random) {
   const [mishap, before, after, victim] = [MISHAPS[random(8)], random(random(8) ? 250 : 1000), random(150), random(2)];
   await sleep(before);
@@ -101,8 +102,10 @@ async function round(random) {
   await sleep(after);
   await tend().catch(expected);
   const { pid, symbionts } = await client.showManager();
-  const symbiont = victim ? symbionts[0]?.pid : undefined;
-  process.kill(symbiont ?? pid, 'SIGKILL');
+  // The manager may not yet have noticed the death of the last round's symbiont.
+  const symbiont = victim ? symbionts.find((each) => each.pid !== lastKilled)?.pid : undefined;
+  lastKilled = symbiont ?? pid;
+  process.kill(lastKilled, 'SIGKILL');
   count(symbiont ? 'symbionts killed' : 'managers killed');
   await sleep(20);
   await client.showQueue().catch(expected);
