@@ -29,8 +29,11 @@ const RESERVE_BYTES = 512 * 1024;
 export class Reserve {
   constructor(private readonly path: string) {}
 
+  get held(): boolean {
+    return statSync(this.path, { throwIfNoEntry: false })?.size === RESERVE_BYTES;
+  }
+
   hold(): void {
-    if (statSync(this.path, { throwIfNoEntry: false })?.size === RESERVE_BYTES) return;
     try {
       writeFileSync(this.path, Buffer.alloc(RESERVE_BYTES, 0xff), { mode: 0o600 });
     } catch (error) {

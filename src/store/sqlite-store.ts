@@ -39,6 +39,8 @@ function createPrivately(path: string): void {
   }
 }
 
+const LOG_PAGES = { usual: 1000, onFullDisk: 8 };
+
 const HISTORY_FILTERS = {
   entry: 'entry = ?',
   uid: "record ->> '$.uid' = ?",
@@ -67,6 +69,7 @@ class SqliteStore implements Store {
       throw new ConditionError('JBC', 'NEWERFORMAT', `${found}; install the newer print-symbiont that wrote it`);
     }
     this.makingRoom(() => this.database.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL'));
+    this.limitLog();
     if (format === migrations.length) return;
     this.transaction(() => {
       for (const migration of migrations.slice(format)) this.database.exec(migration);
@@ -111,8 +114,10 @@ class SqliteStore implements Store {
   }
 
   async checkRoom(): Promise<void> {
+    if (this.reserve.held) return;
     try {
       this.reserve.hold();
+      this.limitLog();
     } catch (error) {
       throw diskError(error, this.path);
     }
@@ -169,9 +174,15 @@ class SqliteStore implements Store {
     } catch (error) {
       if (!isDiskFull(error) && !codeOf(error)?.startsWith('SQLITE_IOERR')) throw error;
       this.reserve.release();
+      this.limitLog();
       this.database.exec('PRAGMA wal_checkpoint(RESTART)');
       work();
     }
+  }
+
+  /** Without a reserve the log is kept short. It would otherwise take the room that folding it into the database needs. */
+  private limitLog(): void {
+    this.database.exec(`PRAGMA wal_autocheckpoint = ${this.reserve.held ? LOG_PAGES.usual : LOG_PAGES.onFullDisk}`);
   }
 
   private statement(sql: string): Database.Statement {
