@@ -25,7 +25,7 @@ export class Claim {
     private readonly context: DeviceContext,
   ) {
     this.devicePath = statePath(context, identity, 'lock');
-    this.turnstilePath = statePath(context, identity, 'turnstile');
+    this.turnstilePath = `${this.devicePath}-turnstile`;
   }
 
   async take(trouble: TroubleWatch, signal: AbortSignal): Promise<void> {

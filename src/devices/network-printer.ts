@@ -15,7 +15,6 @@ const LOOKUP_LIFETIME_MS = 60_000;
 const lookups = new Map<string, Promise<string[]>>();
 
 function addressesOf(host: string): Promise<string[]> {
-  if (isIP(host)) return Promise.resolve([host]);
   const known = lookups.get(host);
   if (known) return known;
   const forget = (): boolean => lookups.delete(host);
@@ -77,7 +76,8 @@ export class NetworkPrinter {
     throw failure;
   }
 
-  private addresses(signal: AbortSignal): Promise<string[]> {
+  private async addresses(signal: AbortSignal): Promise<string[]> {
+    if (isIP(this.target.host)) return [this.target.host];
     const found = unlessAborted(addressesOf(this.target.host), signal);
     return this.trouble.ifSlow(found, () => this.unreachable('the name server does not answer'));
   }

@@ -186,7 +186,8 @@ export class Attempt {
       this.current = combine(this.current, reply.accounting, Math.max);
       changes.accounting = combine(this.earlier, this.current, (a, b) => a + b);
     }
-    if (reply.page !== undefined && reply.page !== job.page) changes.page = reply.page;
+    if (reply.page === 1 && job.page === undefined) this.setting.jobs.reachFirstPage(job);
+    else if (reply.page !== undefined && reply.page !== job.page) changes.page = reply.page;
     if (reply.output) changes.output = reply.output;
     if (reply.notices?.length) {
       const byText = new Map([...(job.notices ?? []), ...reply.notices].map((notice) => [notice.message, notice]));

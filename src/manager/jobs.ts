@@ -80,7 +80,7 @@ export class Jobs {
     if (this.index(job)) this.events.onPending(lineOf(job));
   }
 
-  /** The only way to change a job. A key whose value is undefined is cleared. */
+  /** The only way to change what is stored of a job. A key whose value is undefined is cleared. */
   change(job: JobRecord, changes: Partial<JobRecord>): void {
     const { state = job.state } = changes;
     if (job.state === 'gone' || (state !== job.state && !TRANSITIONS[job.state].includes(state))) {
@@ -91,7 +91,13 @@ export class Jobs {
     this.journal.note({ table: 'jobs', entry: job.entry, record: state === 'gone' ? undefined : job });
     if (state === 'gone') this.byEntry.delete(job.entry);
     else if (this.index(job)) this.events.onPending(lineOf(job));
-    for (const watcher of this.watchers.get(job.entry) ?? []) watcher();
+    this.tellWatchers(job);
+  }
+
+  /** A stored job without a page is at its first, so this news is not worth a sync of its own. */
+  reachFirstPage(job: JobRecord): void {
+    job.page = 1;
+    this.tellWatchers(job);
   }
 
   /** Calls back after each change of the job, until the function that it returns is called. */
@@ -116,6 +122,10 @@ export class Jobs {
       this.due.remove(job);
       this.index(job);
     }
+  }
+
+  private tellWatchers({ entry }: JobRecord): void {
+    for (const watcher of this.watchers.get(entry) ?? []) watcher();
   }
 
   /** Says whether the job is pending. */

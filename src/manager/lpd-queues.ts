@@ -29,8 +29,7 @@ export function lpdQueues(manager: Manager): LpdQueues {
       checkPrintable(manager, { files }, queue);
       const writer = new SpoolWriter(manager.spool);
       try {
-        for (const { path } of arrived) await writer.adopt(path);
-        await writer.finish();
+        for (const [place, { path }] of arrived.entries()) await writer.adopt(path, place === arrived.length - 1);
       } catch (error) {
         await writer.discard();
         throw error;

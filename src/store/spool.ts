@@ -63,11 +63,12 @@ export class SpoolWriter {
     if (this.batchBytes >= BATCH_BYTES || this.batch.length >= 256) await this.naming(() => this.startWriting());
   }
 
-  endFile(): Promise<void> {
+  /** After the job's last file, all of them survive a power cut. */
+  endFile(isLast: boolean): Promise<void> {
     return this.naming(async () => {
       const file = await this.startWriting();
       await this.writing;
-      await Promise.all([this.syncing, file.datasync()]);
+      await Promise.all([this.syncing, file.datasync(), isLast && this.spool.syncNames()]);
       this.file = undefined;
       await file.close();
       this.sizes.push(this.size);
@@ -77,18 +78,13 @@ export class SpoolWriter {
   }
 
   /** Moves in a file that the manager itself wrote in its home. */
-  adopt(path: string): Promise<void> {
+  adopt(path: string, isLast: boolean): Promise<void> {
     return this.naming(async () => {
       await rename(path, this.currentPath());
       this.file = await open(this.currentPath(), 'r+');
       this.size = (await this.file.stat()).size;
-      await this.endFile();
+      await this.endFile(isLast);
     });
-  }
-
-  /** After this, every whole file survives a power cut. */
-  finish(): Promise<void> {
-    return this.naming(() => this.spool.syncNames());
   }
 
   async discard(): Promise<void> {

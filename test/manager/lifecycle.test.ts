@@ -158,3 +158,24 @@ test('the log has one line an event, and stays within two files of bounded size'
   for (const name of readdirSync(folder)) expect(statSync(join(folder, name)).size).toBeLessThanOrEqual(LOG_BYTES);
   expect(readFileSync(join(folder, 'log'), 'utf8')).toMatch(/Z a\?b\?\[2J\n$/);
 });
+
+/** SQLite's log has a 32-byte header, then pages with 24 bytes before each. A commit's last page gives the file's size. */
+function commitsIn(log) {
+  let commits = 0;
+  for (let at = 32; at < log.length; at += 24 + log.readUInt32BE(8)) if (log.readUInt32BE(at + 4) > 0) commits++;
+  return commits;
+}
+
+test('a burst of small jobs costs one synced commit each', async () => {
+  const { client, submit, ended, home } = await managed();
+  const commits = () => commitsIn(readFileSync(join(home, 'queues.db-wal')));
+  const jobs = 20;
+  await client.initializeQueue({ name: 'LP', device: 'null:' });
+  let last;
+  for (let job = 0; job < jobs; job++) last = await submit('text\n');
+  const before = commits();
+  await client.startQueue({ name: 'LP' });
+  await ended(last);
+  expect(commits() - before).toBeGreaterThan(jobs);
+  expect(commits() - before).toBeLessThan(1.5 * jobs);
+});

@@ -75,10 +75,9 @@ export async function beginPrint(call: Call, request: Requests['print']): Promis
       await writer.write(bytes);
     },
     async endFile() {
-      await writer.endFile();
-      if (writer.sizes.length < files.length) return false;
-      await writer.finish();
-      return true;
+      const isLast = writer.sizes.length + 1 >= files.length;
+      await writer.endFile(isLast);
+      return isLast;
     },
     submit,
     discard: () => writer.discard(),
