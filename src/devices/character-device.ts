@@ -5,11 +5,11 @@ import { discardTerminalOutput, outputQueued, writeReadiness } from '../linux/sy
 import { codeOf } from '../model/condition.js';
 import { Claim } from './claim.js';
 import type { Device, DeviceContext, DeviceJob, DeviceTrouble } from './device.js';
-import { causeOf, ignoring, openFailure } from './failures.js';
+import { ignoring, openFailure } from './failures.js';
 import { LineJob, type LineSetting } from './line-job.js';
 import type { DeviceOptions } from './names.js';
 import { writeSizeFor } from './pacer.js';
-import { TroubleWatch, unlessAborted } from './trouble.js';
+import { cannotOpen, TroubleWatch, unlessAborted } from './trouble.js';
 
 const { O_NOCTTY, O_NONBLOCK, O_WRONLY } = constants;
 
@@ -23,10 +23,7 @@ export async function openCharacterDevice(
   const trouble = new TroubleWatch(context);
   const claim = new Claim(identity, path, context);
   const openPath = (): Promise<FileHandle> => open(path, O_WRONLY | O_NONBLOCK | O_NOCTTY);
-  const troubleOf = (error: unknown): DeviceTrouble => ({
-    unavailable: true,
-    reason: `cannot open ${path}: ${causeOf(error)}`,
-  });
+  const troubleOf = (error: unknown): DeviceTrouble => cannotOpen(path, error);
   const trial = await openPath().catch((error: unknown) => {
     if (codeOf(error) === 'EACCES') throw openFailure(path, error);
   });

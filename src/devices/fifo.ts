@@ -3,20 +3,18 @@ import { inputQueued, writeReadiness } from '../linux/system-calls.js';
 import { codeOf } from '../model/condition.js';
 import { Claim } from './claim.js';
 import type { Device, DeviceContext, DeviceJob, DeviceTrouble } from './device.js';
-import { causeOf, ignoring } from './failures.js';
+import { ignoring } from './failures.js';
 import { discardInput, LineJob, type LineSetting, writeAvailable } from './line-job.js';
 import type { DeviceOptions } from './names.js';
 import { writeSizeFor } from './pacer.js';
-import { TroubleWatch } from './trouble.js';
+import { cannotOpen, TroubleWatch } from './trouble.js';
 
 /** Each job opens and closes the FIFO, so its reader sees an end of file after every job. */
 export function openFifo(path: string, identity: string, options: DeviceOptions, context: DeviceContext): Device {
   const trouble = new TroubleWatch(context);
   const claim = new Claim(identity, path, context);
-  const troubleOf = (error: unknown): DeviceTrouble => ({
-    unavailable: true,
-    reason: codeOf(error) === 'ENXIO' ? noReader(path) : `cannot open ${path}: ${causeOf(error)}`,
-  });
+  const troubleOf = (error: unknown): DeviceTrouble =>
+    codeOf(error) === 'ENXIO' ? { unavailable: true, reason: noReader(path) } : cannotOpen(path, error);
   const openPath = async (): Promise<number> => openSync(path, constants.O_WRONLY | constants.O_NONBLOCK);
   return {
     status: [],

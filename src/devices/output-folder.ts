@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 import { access, link, lstat, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf } from '../model/condition.js';
+import { cutToBytes } from '../model/text.js';
 import type { Device, DeviceContext, DeviceJob, JobFacts } from './device.js';
 import { ignoring, openFailure } from './failures.js';
 import { FILE_WRITE_SIZE, type OpenFile, syncFolder } from './file-job.js';
@@ -75,7 +76,7 @@ export async function openOutputFolder(
 /** Keeps what no shell or file system treats specially. */
 function fileNameOf(jobName: string): string {
   const safe = jobName.replace(/[^\p{L}\p{M}\p{N}_.-]/gu, '_').replace(/\.{2,}/g, '_');
-  return safe.slice(0, new TextEncoder().encodeInto(safe, new Uint8Array(NAME_BYTES)).read) || 'JOB';
+  return cutToBytes(safe, NAME_BYTES) || 'JOB';
 }
 
 async function identityOf(path: string): Promise<string> {

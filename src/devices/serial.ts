@@ -4,13 +4,13 @@ import { isatty } from 'node:tty';
 import { discardTerminalOutput, outputQueued, terminalSettings } from '../linux/system-calls.js';
 import { Claim } from './claim.js';
 import type { Device, DeviceContext, DeviceJob, DeviceTrouble } from './device.js';
-import { causeOf, openFailure } from './failures.js';
+import { openFailure } from './failures.js';
 import { nodeIdentity } from './file.js';
 import { discardInput, LineJob, type LineSetting, writeAvailable } from './line-job.js';
 import type { DeviceOptions } from './names.js';
 import { writeSizeFor } from './pacer.js';
 import { StateNote, statePath } from './state-files.js';
-import { TroubleWatch } from './trouble.js';
+import { cannotOpen, TroubleWatch } from './trouble.js';
 
 const { O_NOCTTY, O_NONBLOCK, O_RDWR } = constants;
 
@@ -68,10 +68,7 @@ export async function openSerial(path: string, options: DeviceOptions, context: 
 
   const rate = options.baud / (1 + options.bits + (options.parity === 'none' ? 0 : 1) + options.stop);
   const window = Math.min(LARGEST_WINDOW, Math.ceil(rate));
-  const troubleOf = (error: unknown): DeviceTrouble => ({
-    unavailable: true,
-    reason: `cannot open ${path}: ${causeOf(error)}`,
-  });
+  const troubleOf = (error: unknown): DeviceTrouble => cannotOpen(path, error);
   return {
     status: ['TERMINAL'],
     holdsPaper: true,

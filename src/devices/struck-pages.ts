@@ -1,5 +1,5 @@
 import { afterByte, ENDED_BEFORE, Syntax } from '../format/escapes.js';
-import { columnsOf } from '../format/width.js';
+import { columnsOf, nextTabStop } from '../format/width.js';
 import { BS, CR, DEL, ESC, FF, LF, SPACE, TAB, VT } from '../model/ascii.js';
 
 const UNDERSCORE = 0x5f;
@@ -96,7 +96,7 @@ export class Carriage {
       this.eject();
       this.column = 0;
     } else if (character === BS) this.column = Math.max(0, this.column - 1);
-    else if (character === TAB) this.column += 8 - (this.column % 8);
+    else if (character === TAB) this.column = nextTabStop(this.column);
     else if (character === ESC) this.syntax = Syntax.Escape;
   }
 

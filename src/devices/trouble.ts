@@ -13,6 +13,10 @@ export function pollInterval(waitedMs: number): number {
   return Math.min(50, Math.max(1, waitedMs / 4));
 }
 
+export function cannotOpen(path: string, error: unknown): DeviceTrouble {
+  return { unavailable: true, reason: `cannot open ${path}: ${causeOf(error)}` };
+}
+
 /** Settles as `promise` does, or rejects as soon as the signal is aborted. */
 export function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal): Promise<Value> {
   return new Promise((resolve, reject) => {

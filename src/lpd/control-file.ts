@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type FileOptions, JOB_NAME_LENGTH } from '../model/job.js';
 import { LIMITS } from '../model/limits.js';
-import { printable } from '../model/text.js';
+import { cutToBytes, printable } from '../model/text.js';
 import { LpdError } from './protocol.js';
 
 export interface ControlFile {
@@ -75,8 +75,7 @@ function jobName(name: string): string {
 
 /** A control file that prints one data file as it is. Each operand is cut to the RFC's length, between characters. */
 export function composeControlFile(job: { host: string; user: string; name: string; dataFile: string }): Buffer {
-  const line = (code: string, text: string, octets: number): string =>
-    `${code}${text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(octets)).read)}\n`;
+  const line = (code: string, text: string, octets: number): string => `${code}${cutToBytes(text, octets)}\n`;
   const name = printable(job.name);
   return Buffer.from(
     line('H', job.host, 31) +

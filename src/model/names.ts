@@ -35,14 +35,17 @@ export function hasWildcard(pattern: string): boolean {
   return /[*%]/.test(pattern);
 }
 
-/** `*` stands for any run of characters and `%` for one. Case is ignored, and no pattern takes exponential time. */
+/** `*` stands for any run of characters and `%` for one. Case is ignored. */
 export function matchesWildcard(pattern: string, name: string): boolean {
-  const wanted = [...pattern.toUpperCase()];
-  const text = [...name.toUpperCase()];
+  return matchesPattern([...pattern.toUpperCase()], [...name.toUpperCase()], ['%']);
+}
+
+/** Not a regular expression, which some patterns would make take exponential time. */
+export function matchesPattern(wanted: string[], text: string[], anyOne: string[]): boolean {
   let [at, inText, star, retryFrom] = [0, 0, -1, 0];
   while (inText < text.length) {
     if (wanted[at] === '*') [star, retryFrom] = [at++, inText];
-    else if (wanted[at] === '%' || wanted[at] === text[inText]) [at, inText] = [at + 1, inText + 1];
+    else if (anyOne.includes(wanted[at] ?? '') || wanted[at] === text[inText]) [at, inText] = [at + 1, inText + 1];
     else if (star < 0) return false;
     else [at, inText] = [star + 1, ++retryFrom];
   }

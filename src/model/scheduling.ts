@@ -25,8 +25,12 @@ export type JobOrder = (a: Candidate, b: Candidate) => number;
 
 const BLOCK_BYTES = 512;
 
+export function blocksOf(bytes: number): number {
+  return Math.ceil(bytes / BLOCK_BYTES);
+}
+
 export function jobBlocks(files: JobFile[], jobCount = 1): number {
-  return jobCount * files.reduce((sum, { bytes, copies = 1 }) => sum + Math.ceil(bytes / BLOCK_BYTES) * copies, 0);
+  return jobCount * files.reduce((sum, { bytes, copies = 1 }) => sum + blocksOf(bytes) * copies, 0);
 }
 
 export function jobOrder(bySize: boolean): JobOrder {

@@ -1,7 +1,8 @@
 import { closeSync, fstatSync, openSync, renameSync, rmSync, statSync, write } from 'node:fs';
 import { fixedTimeOf } from '../control/print-files.js';
 import type { PrintingSetup, PrintRequest } from '../control/verbs.js';
-import { ConditionError, codeOf, messageOf } from '../model/condition.js';
+import { causeOf } from '../devices/failures.js';
+import { ConditionError, codeOf } from '../model/condition.js';
 import { defaultJobName } from '../model/job.js';
 import { printable } from '../model/text.js';
 import { type Rendered, render, type Write } from './render.js';
@@ -65,7 +66,6 @@ export async function preview(request: PrintRequest, setup: PrintingSetup, outpu
   } catch (error) {
     if (draft !== output) rmSync(draft, { force: true });
     if (codeOf(error) === undefined) throw error;
-    const cause = messageOf(error).replace(/^\w+: |, \w+( '.*)?$/gs, '');
-    throw new ConditionError('PRINT', 'OPENOUT', `cannot write ${printable(output)}: ${cause}`);
+    throw new ConditionError('PRINT', 'OPENOUT', `cannot write ${printable(output)}: ${causeOf(error)}`);
   }
 }

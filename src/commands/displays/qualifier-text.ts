@@ -17,11 +17,11 @@ export function formWithStock(form: string, stock: string | undefined): string {
 }
 
 /** Fills lines with items, and never splits one. */
-export function filled(indent: number, items: readonly string[]): string[] {
+export function filled(indent: number, items: readonly string[], width = WIDTH): string[] {
   const lines: string[] = [];
   for (const item of items) {
     const last = lines.at(-1);
-    if (last && last.length + item.length < WIDTH) lines[lines.length - 1] = `${last} ${item}`;
+    if (last && last.length + item.length < width) lines[lines.length - 1] = `${last} ${item}`;
     else lines.push(' '.repeat(indent) + item);
   }
   return lines;

@@ -1,4 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
+import { matchesPattern } from '../../model/names.js';
 
 export function kindOf(path: string): 'file' | 'directory' | undefined {
   try {
@@ -13,18 +14,9 @@ export function hasWildcard(name: string): boolean {
   return /[*%?]/.test(name);
 }
 
-/** `*` stands for any characters, and `%` or `?` for one. Unlike a regular expression, this cannot blow up. */
+/** `*` stands for any characters, and `%` or `?` for one. */
 export function matchesWildcard(pattern: string, name: string): boolean {
-  let [wanted, seen, star, starSeen] = [0, 0, -1, 0];
-  while (seen < name.length) {
-    const character = pattern[wanted];
-    if (character === '*') [star, starSeen] = [wanted++, seen];
-    else if (character === name[seen] || character === '%' || character === '?')
-      [wanted, seen] = [wanted + 1, seen + 1];
-    else if (star < 0) return false;
-    else [wanted, seen] = [star + 1, ++starSeen];
-  }
-  return /^\**$/.test(pattern.slice(wanted));
+  return matchesPattern(pattern.split(''), name.split(''), ['%', '?']);
 }
 
 export function withoutVersion(name: string): string {

@@ -1,12 +1,9 @@
 import { createReadStream, readFileSync, statSync, writeFileSync } from 'node:fs';
 import type { Operand } from '../../dcl/command-line.js';
 import { excerpt } from '../../dcl/malformed.js';
-import { ConditionError, messageOf } from '../../model/condition.js';
+import { causeOf } from '../../devices/failures.js';
+import { ConditionError } from '../../model/condition.js';
 import { type FileFinder, hasWildcard, kindOf } from './look-up.js';
-
-function causeOf(error: unknown): string {
-  return messageOf(error).replace(/^E[A-Z]+: ([^,]+),.*$/s, '$1');
-}
 
 /** The files that a parameter names. One that is not found comes back as typed, so that opening it tells why. */
 export function filesNamed(

@@ -1,4 +1,5 @@
 import type { Command, Verb } from '../command.js';
+import { filled } from '../displays/qualifier-text.js';
 import { parameterUsage, qualifierEntries, sentence, unsupportedNotes } from './qualifier-entries.js';
 import { TOPICS } from './topics.js';
 
@@ -25,15 +26,7 @@ function escaped(text: string): string {
 
 /** Roff wants short source lines, and a new one for each sentence. */
 function prose(text: string): string[] {
-  return text.split(/(?<=\.) (?=[A-Z/])/).flatMap((each) => {
-    const lines: string[] = [];
-    for (const word of each.split(' ').map(escaped)) {
-      const last = lines.at(-1);
-      if (last && last.length + word.length < SOURCE_WIDTH) lines[lines.length - 1] = `${last} ${word}`;
-      else lines.push(word);
-    }
-    return lines;
-  });
+  return text.split(/(?<=\.) (?=[A-Z/])/).flatMap((each) => filled(0, each.split(' ').map(escaped), SOURCE_WIDTH));
 }
 
 function bold(text: string): string {

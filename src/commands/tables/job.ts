@@ -13,7 +13,7 @@ import {
   textOf,
 } from '../../dcl/values.js';
 import { outsideQuotes } from '../../dcl/words.js';
-import { CARRIAGE_CONTROLS, type JobRetention, type RecordFormat } from '../../model/job.js';
+import { CARRIAGE_CONTROLS, JOB_NAME_LENGTH, type JobRetention, type RecordFormat } from '../../model/job.js';
 import { CHARACTERISTICS, FORM_NAME, MODULES } from './names.js';
 
 const POSITIONAL = { positional: true };
@@ -92,7 +92,7 @@ export const FILE_QUALIFIERS = {
 export const JOB_PAGE_QUALIFIERS = {
   form: valued(FORM_NAME, "the form's name or number"),
   jobCount: valued(integer(1, 255), 'copies of the whole job'),
-  name: valued(text('name', { max: 39 }), "the job's name, in place of the first file's"),
+  name: valued(text('name', { max: JOB_NAME_LENGTH }), "the job's name, in place of the first file's"),
   note: valued(text('text', { min: 0, max: 255 }), 'a note for the flag pages'),
 };
 

@@ -1,5 +1,6 @@
 import { type Fact, type Separator, separationPage } from '../../format/separation-page.js';
 import type { Condition } from '../../model/condition.js';
+import { blocksOf } from '../../model/scheduling.js';
 import { plural, printable } from '../../model/text.js';
 import type { FileLayout } from '../../records/survey.js';
 import type { PrintControlBit, TaskItems } from '../../smb/messages.js';
@@ -18,7 +19,6 @@ export interface SeparatorFacts {
 }
 
 const PRODUCT = 'print-symbiont';
-const BLOCK_BYTES = 512;
 const SMALLEST_PAGE_LINES = 20;
 
 /** A printer is named. A folder or a command is the operator's business, and would make pages differ between homes. */
@@ -59,7 +59,7 @@ function fileFacts({ items, file }: SeparatorFacts): Fact[] {
   return [
     ['File', items.FILE_SPECIFICATION],
     ['Revised', timeOnPage(items, items.FILE_REVISION_TIME)],
-    ['Size', plural(Math.ceil(items.FILE_BYTES / BLOCK_BYTES), 'block')],
+    ['Size', plural(blocksOf(items.FILE_BYTES), 'block')],
     ...copy,
     ...(file ? recordFacts(file) : []),
   ];
