@@ -127,6 +127,22 @@ describe('pauses', () => {
     expect(await resumed).toEqual({ name: 'LP', state: 'busy', page: 1 });
   });
 
+  test('a start reports that it resumed, even when the next pause comes in the same read', async () => {
+    const { client, submit, answer, hear, write, reaches } = await puppetQueue();
+    await submit('a', { operator: 'load a sheet' });
+    await answer('START_TASK');
+    await reaches('paused');
+    const resumed = client.startQueue({ name: 'LP', page: 5 });
+    await hear('RESUME_TASK');
+    const replies = [
+      { request: 'RESUME_TASK', page: 5 },
+      { request: 'TASK_STATUS', deviceStatus: ['PAUSE_TASK'] },
+    ];
+    write(replies.map((reply) => `${JSON.stringify(reply)}\n`).join(''));
+    expect(await resumed).toEqual({ name: 'LP', state: 'busy', page: 5 });
+    await reaches('paused');
+  });
+
   test('a start cancels a pending stop, but one that resumes a paused job does not', async () => {
     const { client, submit, answer, say, reaches, queue } = await puppetQueue();
     await submit('a');

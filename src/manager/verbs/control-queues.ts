@@ -110,12 +110,19 @@ async function resume(
     if (!positioning.align && !attempt.pauseWanted)
       executor.want(executor.queue.wanted === 'stopped' ? 'stopped' : 'started');
   });
-  await executor.until(() => attempt.phase !== 'resuming', REPOSITION_MS);
+  // Taken as the answer arrives: the pause for the next sheet, or the job's end, may come in the same read.
+  let outcome = outcomeOf(executor);
+  await executor.until(() => {
+    outcome = outcomeOf(executor);
+    return attempt.phase !== 'resuming';
+  }, REPOSITION_MS);
   const { resumed } = attempt;
   if (resumed?.errors?.[0]) throw errorFrom(resumed.errors[0]);
   if (!taken) refuse('NOTRESUMED', `entry ${attempt.job.entry} was stopped before it could resume; see SHOW QUEUE`);
-  if (positioning.align) await executor.until(() => attempt.phase !== 'aligning', SETTLE_MS);
-  const outcome = outcomeOf(executor);
+  if (positioning.align) {
+    await executor.until(() => attempt.phase !== 'aligning', SETTLE_MS);
+    outcome = outcomeOf(executor);
+  }
   return { ...outcome, page: resumed?.page ?? outcome.page };
 }
 
